@@ -1,0 +1,105 @@
+"""What all commands share: their options, and how they refuse."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from loopsim.inputs.dimensions import Dimension
+from loopsim.inputs.problems import InputError, Problem
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from loopsim.scenario.scenario import Scenario
+
+LIMIT_BROKEN, REFUSED, STOPPED = 1, 2, 3
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="A scenario, in TOML.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help='Change a value, as in --set loops.main.temperature="-20 degC". May be repeated.',
+    ),
+]
+AsJson = Annotated[
+    bool, typer.Option("--json", help="Print one JSON document, in SI, and no more.")
+]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The folder to write files into.")]
+
+
+def console(stderr: bool = False) -> "Console":
+    from rich.console import Console
+
+    return Console(stderr=stderr, highlight=False, markup=False, emoji=False)
+
+
+def print_json(document: object) -> None:
+    import json
+
+    print(json.dumps(document, indent=2, allow_nan=False))
+
+
+@contextmanager
+def refusing(as_json: bool) -> Iterator[None]:
+    """Turn refused input into its message and exit status 2."""
+    try:
+        yield
+    except InputError as error:
+        print(error, file=sys.stderr)
+        if as_json:
+            problems = [
+                {
+                    "key": each.key,
+                    "value": None if each.value is None else str(each.value),
+                    "message": each.message,
+                }
+                for each in error.problems
+            ]
+            print_json({"status": "refused", "file": error.file, "problems": problems})
+        raise typer.Exit(REFUSED) from None
+
+
+@contextmanager
+def blaming(key: str, value: object = None) -> Iterator[None]:
+    """Pin a ValueError on an argument of the command."""
+    try:
+        yield
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError([Problem(key, str(error), value)], "The command") from None
+
+
+def quantity(option: str, text: str, dimension: Dimension, **bounds: float) -> float:
+    from loopsim.inputs.parameters import Origin, Quantity
+
+    with blaming(option, text):
+        return float(Quantity(dimension, **bounds).read(text, Origin(needs_units=True)))
+
+
+def load_scenario(file: Path, settings: list[str] | None) -> "Scenario":
+    from loopsim.scenario.overrides import parse_setting
+    from loopsim.scenario.scenario import load_with_changes
+
+    changes: dict[str, Any] = {}
+    for setting in settings or ():
+        with blaming("--set", setting):
+            key, changes[key] = parse_setting(setting)
+    return load_with_changes(file, changes)
+
+
+@contextmanager
+def writing(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        message = (
+            f"Cannot write there: {error.strerror}. Close its files, or choose another folder."
+        )
+        raise InputError([Problem("--out", message, str(folder))], "The command") from None

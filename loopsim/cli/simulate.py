@@ -1,0 +1,109 @@
+"""The commands that solve a loop: `run` and `steady`."""
+
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from loopsim.cli import common
+from loopsim.cli.common import AsJson, File, Out, Settings
+from loopsim.inputs import dimensions as dim
+
+if TYPE_CHECKING:
+    from loopsim.scenario.scenario import Scenario
+    from loopsim.solver.result import Result
+
+_QUIET_SECONDS = 0.5
+
+
+def run(file: File, out: Out = None, settings: Settings = None, as_json: AsJson = False) -> None:
+    """Simulate from rest, and write a report.
+
+    Writes series.csv, summary.json, overview.png and report.html, by default into NAME-results.
+    With --json and no --out it writes nothing.
+    """
+
+    def simulate(scenario: "Scenario") -> "Result":
+        with _progress_bar(scenario._run.duration) as progress:
+            return scenario.simulate(progress=progress)
+
+    default = None if as_json else Path(f"{file.stem}-results")
+    _solve(simulate, file, out or default, settings, as_json)
+
+
+def steady(file: File, out: Out = None, settings: Settings = None, as_json: AsJson = False) -> None:
+    """Solve directly for the state that the run would settle in."""
+    _solve(lambda scenario: scenario.steady(), file, out, settings, as_json)
+
+
+def _solve(
+    solve: Callable[["Scenario"], "Result"],
+    file: Path,
+    out: Path | None,
+    settings: Settings,
+    as_json: bool,
+) -> None:
+    from loopsim.report import outputs
+    from loopsim.scenario.scenario import Interrupted
+    from loopsim.solver.result import SolverError, StoppedEarly
+
+    with common.refusing(as_json), warnings.catch_warnings():
+        warnings.simplefilter("ignore", StoppedEarly)
+        scenario = common.load_scenario(file, settings)
+        if out is not None:
+            outputs.prepare_folder(out, outputs.RESULT_FILES, scenario._origin.files)
+        try:
+            result = solve(scenario)
+        except (SolverError, Interrupted) as failure:
+            result = failure.result
+    if as_json:
+        common.print_json(result.summary())
+    else:
+        from loopsim.report.terminal import print_result
+
+        print_result(common.console(), result)
+    if out is not None:
+        # The figures are on the screen already, so a full disk loses nothing but the files.
+        with common.refusing(as_json=False), common.writing(out):
+            outputs.save(result, out)
+        if not as_json:
+            print(f"Report: {out / 'report.html'}")
+    if result.status == "stopped":
+        raise typer.Exit(common.STOPPED)
+    if not result.limits_met:
+        raise typer.Exit(common.LIMIT_BROKEN)
+
+
+@contextmanager
+def _progress_bar(duration: float) -> Iterator[Callable[[float], None]]:
+    """Show a bar on a terminal, but only once the run has proved to be a long one."""
+    began, update = time.monotonic(), None
+
+    def report(simulated: float) -> None:
+        nonlocal update
+        if update is None and time.monotonic() - began > _QUIET_SECONDS:
+            update = _open_bar(stack, duration)
+        if update is not None:
+            update(simulated)
+
+    with ExitStack() as stack:
+        yield report
+
+
+def _open_bar(stack: ExitStack, duration: float) -> Callable[[float], None]:
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    screen = common.console(stderr=True)
+    columns = (TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn())
+    bar = Progress(*columns, console=screen, transient=True, disable=not screen.is_terminal)
+    task = stack.enter_context(bar).add_task("", total=duration)
+
+    def update(simulated: float) -> None:
+        text = f"Simulated {dim.TIME.show(simulated, 3)} of {dim.TIME.show(duration, 3)}"
+        bar.update(task, completed=simulated, description=text, refresh=True)
+
+    return update

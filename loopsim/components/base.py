@@ -1,0 +1,92 @@
+"""What every kind of component declares, and the registry that makes it known."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import ClassVar, TypeVar
+
+from loopsim.correlations.references import Reference
+from loopsim.inputs.dimensions import Dimension
+from loopsim.inputs.parameters import Parameters
+from loopsim.inputs.problems import KeyedError
+from loopsim.network.part import Part
+from loopsim.network.plan import Buildable, LoopPlan
+
+
+@dataclass(frozen=True)
+class Signal:
+    """An output. A `share` names it as one of the ways in which a drive's power is spent."""
+
+    dimension: Dimension
+    meaning: str
+    share: str | None = None
+
+
+@dataclass(frozen=True)
+class Site:
+    """Where a component stands, and what it has to tell the user before the run."""
+
+    name: str
+    loops: Mapping[str, LoopPlan]
+    components: Mapping[str, "Component"]
+    assumptions: list[str] = field(default_factory=list)
+    warnings: list[tuple[str, str]] = field(default_factory=list)
+    references: list[Reference] = field(default_factory=list)
+
+    @property
+    def loop(self) -> LoopPlan:
+        return next(iter(self.loops.values()))
+
+    def require_liquid(self, key: str, temperature: float, pressure: float) -> None:
+        try:
+            self.loop.liquid.require_liquid(temperature, pressure)
+        except ValueError as error:
+            raise KeyedError(key, str(error)) from None
+
+
+class Component(Parameters):
+    """A kind of part. Its fields are its parameters.
+
+    `prepare` works with numbers, before every run. `build` works with symbols, once for all runs
+    that differ only in numbers, so it may branch on anything but a float.
+    """
+
+    type_name: ClassVar[str]
+    ports: ClassVar[tuple[str, ...]] = ("inlet", "outlet")
+    signals: ClassVar[Mapping[str, Signal]] = {}
+    # Such a part sets its loop's pressure, and may hang on one port.
+    holds_pressure: ClassVar[bool] = False
+    drives_flow: ClassVar[bool] = False
+    turns_shaft: ClassVar[bool] = False
+
+    def typical_flow(self) -> float | None:
+        """The volume flow that this part is sized for, if it has one."""
+        return None
+
+    def port_height(self, port: str) -> float:
+        """A port's height above the part's first one."""
+        return 0.0
+
+    def prepare(self, site: Site) -> Buildable:
+        """Check this part against its site, and return what to build: by default, itself."""
+        return self
+
+    def build(self, part: Part) -> None:
+        raise NotImplementedError(f"{type(self).__name__} must define build() or prepare().")
+
+
+Kind = TypeVar("Kind", bound=type[Component])
+
+COMPONENT_TYPES: dict[str, type[Component]] = {}
+
+
+def register(type_name: str) -> Callable[[Kind], Kind]:
+    """Decorate a component class, to make it known in scenarios as `type = "<type_name>"`."""
+
+    def add(kind: Kind) -> Kind:
+        if type_name in COMPONENT_TYPES:
+            raise ValueError(f'A component "{type_name}" is registered already. Rename this one.')
+        kind.type_name = type_name
+        COMPONENT_TYPES[type_name] = kind
+        return kind
+
+    return add

@@ -1,0 +1,50 @@
+"""An ideal pump that imposes its flow."""
+
+from collections.abc import Mapping
+from typing import Annotated, ClassVar
+
+from pydantic import Field
+
+from loopsim.components.base import Signal, register
+from loopsim.components.two_port import TWO_PORT_SIGNALS, TwoPort
+from loopsim.inputs import dimensions as dim
+from loopsim.inputs.parameters import Duration, Scheduled, Varying
+from loopsim.network.guards import boiling_guards
+from loopsim.network.part import PRESSURE_SCALE, Part
+
+_SENSING_TIME = 2e-3
+
+
+@register("flow_source")
+class FlowSource(TwoPort):
+    """Imposes a flow. It adds the work that this takes, and no loss."""
+
+    drives_flow: ClassVar[bool] = True
+    signals: ClassVar[Mapping[str, Signal]] = TWO_PORT_SIGNALS | {
+        "pressure_rise": Signal(dim.PRESSURE_DIFFERENCE, "outlet less inlet"),
+        "hydraulic_power": Signal(dim.POWER, "the work that it does"),
+    }
+
+    flow: Annotated[Varying, Scheduled(dim.FLOW)]
+    response_time: Duration = Field(
+        0.05, description="The lag with which it follows `flow`, since no liquid starts at once."
+    )
+
+    def typical_flow(self) -> float | None:
+        return self.flow.largest or None
+
+    def build(self, part: Part) -> None:
+        passage, inlet, outlet = self.passage(part), part.ports["inlet"], part.ports["outlet"]
+        face, fluid = passage.faces[0], passage.cell.fluid
+        face.coupling = 0.0
+        shortfall = fluid.density * self.flow - face.mass_flow
+        face.pressure_gain = face.inertance * shortfall / self.response_time
+
+        at_rest = part.loop.pressure_at_rest(inlet.height)
+        suction = part.lag(inlet.pressure, _SENSING_TIME, at_rest, PRESSURE_SCALE)
+        work = (fluid.pressure - suction) * face.mass_flow / fluid.density
+        part.exchange("work", work, passage.cell)
+        part.signal(pressure_rise=outlet.pressure - inlet.pressure, hydraulic_power=work)
+        vapour_pressure = part.loop.liquid.vapour_pressure(inlet.arriving_temperature)
+        for margin, alarm in boiling_guards(part.loop, suction - vapour_pressure):
+            part.watch(margin, alarm)

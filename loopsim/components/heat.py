@@ -1,0 +1,43 @@
+"""Parts that only add or remove heat."""
+
+from collections.abc import Mapping
+from typing import Annotated, ClassVar
+
+from pydantic import Field
+
+from loopsim.components.base import Signal, register
+from loopsim.components.two_port import TWO_PORT_SIGNALS, TwoPort
+from loopsim.inputs import dimensions as dim
+from loopsim.inputs.parameters import Scheduled, Varying, VaryingTemperature
+from loopsim.network.part import Part
+
+HEAT_SIGNALS = TWO_PORT_SIGNALS | {"heat": Signal(dim.POWER, "into the liquid")}
+
+
+@register("heater")
+class Heater(TwoPort):
+    """Puts a set power into the liquid."""
+
+    signals: ClassVar[Mapping[str, Signal]] = HEAT_SIGNALS
+
+    power: Annotated[Varying, Scheduled(dim.POWER)] = Field(description="Negative to cool.")
+
+    def build(self, part: Part) -> None:
+        part.exchange("heat", self.power, self.passage(part).cell)
+        part.signal(heat=self.power)
+
+
+@register("cooler")
+class Cooler(TwoPort):
+    """Exchanges heat between its mixed liquid and a sink, in either direction."""
+
+    signals: ClassVar[Mapping[str, Signal]] = HEAT_SIGNALS
+
+    conductance: Annotated[Varying, Scheduled(dim.CONDUCTANCE, least=0)]
+    sink_temperature: VaryingTemperature
+
+    def build(self, part: Part) -> None:
+        cell = self.passage(part).cell
+        heat = self.conductance * (self.sink_temperature - cell.temperature)
+        part.exchange("heat", heat, cell)
+        part.signal(heat=heat)

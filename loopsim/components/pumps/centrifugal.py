@@ -1,0 +1,125 @@
+"""A centrifugal pump: its test, carried to the present liquid by a viscosity method."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from loopsim.components.base import Signal, Site, register
+from loopsim.components.pumps import losses
+from loopsim.components.pumps.bench import RATED_SHAPE, Curve, Rated
+from loopsim.components.pumps.characteristic import Characteristic
+from loopsim.components.pumps.impeller import Impeller
+from loopsim.components.pumps.methods import CHARTS, Chart, Kraeva, Method, Uncorrected
+from loopsim.components.pumps.performance import Performance, Pumped, passive_torque
+from loopsim.components.pumps.rotating import PUMP_SIGNALS, RotatingPump
+from loopsim.correlations import kraeva, leakage, rotating_friction
+from loopsim.correlations.maths import Value
+from loopsim.inputs import dimensions as dim
+from loopsim.inputs.parameters import Count
+
+MethodName = Literal["losses", "kraeva", "hi", "gulich", "ksb", "none"]
+
+_KRAEVA_POWER = (
+    "uses the kraeva method, whose power hardly grows with viscosity, while measured friction "
+    'grows severalfold. Do not size a motor on it: use viscosity_method = "losses".'
+)
+
+
+@dataclass(frozen=True)
+class CentrifugalHydraulics:
+    curve: Characteristic
+    method: Method
+    diameter: float
+
+    @property
+    def nominal_speed(self) -> float:
+        return self.curve.speed
+
+    @property
+    def nominal_flow(self) -> float:
+        return self.curve.flow
+
+    def performance(self, flow: Value, speed: Value, liquid: Pumped) -> Performance:
+        found = self.method.performance(self.curve, flow, speed, liquid)
+        return replace(
+            found,
+            torque=passive_torque(found.torque, found.pressure_rise, flow, speed),
+            npsh_required=self.curve.required_npsh(flow, speed),
+        )
+
+
+@register("centrifugal_pump")
+class CentrifugalPump(RotatingPump):
+    """A centrifugal pump from a rated point or a curve, which include its seal and bearings."""
+
+    signals: ClassVar[Mapping[str, Signal]] = PUMP_SIGNALS | {
+        "ring_friction_power": Signal(dim.POWER, "in a closed impeller's seal ring", "Seal ring"),
+        "blade_friction_power": Signal(dim.POWER, "on an impeller's open sides", "Blade friction"),
+    }
+
+    rated: Rated | None = None
+    curve: Curve | None = None
+    stages: Count = Field(1, le=1000)
+    impeller: Impeller = Field(default_factory=Impeller)
+    viscosity_method: MethodName = "losses"
+
+    @model_validator(mode="after")
+    def _is_tested_one_way(self) -> Self:
+        self.one_of("rated", "curve")
+        return self
+
+    @property
+    def _test(self) -> Rated | Curve:
+        test = self.rated or self.curve
+        assert test is not None
+        return test
+
+    def typical_flow(self) -> float:
+        share = self.speed.largest / self._test.speed if self.speed else 0.0
+        return self._test.best_flow * (share or 1.0)
+
+    def hydraulics(self, site: Site) -> CentrifugalHydraulics:
+        curve = self._test.characteristic(self.stages, site.loop.liquid)
+        site.assumptions.extend(self.curve.remarks if self.curve else [RATED_SHAPE])
+        if self.curve and self.curve.disagreement:
+            site.warnings.append(("inconsistent_curve", self.curve.disagreement))
+        if curve.npsh_required is None:
+            site.assumptions.append(
+                "It has no npsh_required: its head holds until its inlet boils."
+            )
+        if self.viscosity_method != "losses" and (self.seal or self.bearings):
+            site.assumptions.append("Only the losses method tells its seal and bearings apart.")
+        diameter = self.impeller.outer_diameter(curve, site.assumptions)
+        return CentrifugalHydraulics(curve, self._method(site, curve, diameter), diameter)
+
+    def _method(self, site: Site, curve: Characteristic, diameter: float) -> Method:
+        name = self.viscosity_method
+        if name == "none":
+            site.assumptions.append("Viscosity has no effect on it, by the method chosen.")
+            return Uncorrected()
+        if name == "kraeva":
+            site.references.append(kraeva.REFERENCE)
+            site.warnings.append(("unsafe_for_sizing", _KRAEVA_POWER))
+            return Kraeva(diameter, closed=self.impeller.type == "closed")
+        if name in CHARTS:
+            site.references.append(CHARTS[name][1])
+            return Chart(name, diameter)
+        site.references.extend(
+            [
+                losses.REFERENCE,
+                rotating_friction.DISC,
+                rotating_friction.SHEAR_HEATING,
+                leakage.REFERENCE,
+            ]
+        )
+        site.references.extend([rotating_friction.BEARINGS] if self.bearings else [])
+        geometry = self.impeller.geometry(diameter, float(curve.specific_speed), site.assumptions)
+        method = losses.Losses(geometry, self.seal, self.bearings).within(curve)
+        if method.drag_scale < 1:
+            site.assumptions.append(
+                f"Its test loses too little for its size, so its impeller's drag is scaled to "
+                f"{method.drag_scale:.0%}. Check the diameter and the efficiency."
+            )
+        return method

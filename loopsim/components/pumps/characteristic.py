@@ -1,0 +1,87 @@
+"""A pump's test curve, carried to any speed and into all four quadrants."""
+
+from dataclasses import dataclass
+
+from loopsim.components.pumps.performance import RANGE_HOLD, Pumped
+from loopsim.correlations.maths import Value, clip, maximum, minimum, negative, positive, sqrt
+from loopsim.correlations.pump_similarity import specific_speed
+from loopsim.correlations.splines import Spline
+from loopsim.network.elements import Alarm
+
+# A radial impeller that turns backwards still gives about half of its shut-off head.
+_BACKWARD_HEAD = 0.5
+_CURVE_SLACK = 0.02
+
+
+@dataclass(frozen=True)
+class CurvePoint:
+    """Per unit of density. The head is what turning makes, plus what a stopped rotor would lose."""
+
+    turning_energy: Value
+    blocking_energy: Value
+    torque: Value
+
+
+@dataclass(frozen=True)
+class Characteristic:
+    """Curves against the flow as a share of the best point's, as shares of the best point's values.
+
+    Within the curve the affinity laws hold exactly. Beyond it the head falls as `resistance`
+    times the square of the excess flow, and a flow through a slow rotor turns it along. That
+    continuation is loopsim's own: it is smooth and dissipative, but no measurement backs it.
+    """
+
+    speed: float
+    flow: float
+    energy: float
+    torque: float
+    stages: int
+    liquid: Pumped
+    head: Spline
+    power: Spline
+    npsh_required: Spline | None
+    resistance: float
+    lowest_tested: float
+
+    @property
+    def specific_speed(self) -> Value:
+        return specific_speed(self.speed, self.flow, self.energy / self.stages)
+
+    def similar_share(self, flow: Value, speed: Value) -> Value:
+        """Where on the curve this point lies."""
+        return flow / self.flow / maximum(speed / self.speed, 1e-9)
+
+    def at(self, flow: Value, speed: Value) -> CurvePoint:
+        head, power, end = self.head, self.power, self.head.end
+        share, forward, backward = flow / self.flow, positive(speed), negative(speed)
+        forward, backward = forward / self.speed, backward / self.speed
+        on_curve = clip(self.similar_share(flow, speed), 0.0, end)
+        excess, reverse = maximum(share - end * forward, 0.0), negative(share)
+
+        def carried(curve: Spline) -> Value:
+            beyond = curve.slope(end) * excess + curve.slope(0.0) * reverse
+            return forward * (forward * curve.within(on_curve) + beyond)
+
+        blocking = reverse**2 - excess**2
+        shut_off = head.within(0.0)
+        # Any more, and the pump run as a turbine could give more than the flow loses.
+        windmill = 0.5 * sqrt(shut_off * self.resistance) * self.energy * self.flow / self.speed
+        return CurvePoint(
+            self.energy * (carried(head) + _BACKWARD_HEAD * shut_off * backward**2),
+            self.energy * self.resistance * blocking,
+            self.torque * (carried(power) - power.within(0.0) * backward**2) + windmill * blocking,
+        )
+
+    def required_npsh(self, flow: Value, speed: Value) -> Value | None:
+        if self.npsh_required is None:
+            return None
+        share = clip(self.similar_share(flow, speed), self.npsh_required.start, self.head.end)
+        return positive(self.npsh_required(share)) * (speed / self.speed) ** 2
+
+    def range(self, flow: Value, speed: Value) -> tuple[Value, Alarm]:
+        share = positive(self.similar_share(flow, speed))
+        margin = minimum(share - self.lowest_tested, self.head.end - share) + _CURVE_SLACK
+        message = (
+            "runs beyond the ends of its curve, at {flow} and {speed}. Give more of the curve."
+        )
+        return minimum(margin, speed), Alarm("extrapolation", message, RANGE_HOLD)

@@ -1,0 +1,96 @@
+"""What every rotating pump supplies: pressure rise and torque from flow, speed and liquid."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import reduce
+from typing import Protocol
+
+import numpy as np
+
+from loopsim.correlations.maths import Value, absolute, maximum, minimum, positive, where
+from loopsim.correlations.references import Range
+from loopsim.fluids.liquid import FluidState, Liquid
+from loopsim.inputs.dimensions import ATMOSPHERE
+from loopsim.network.elements import Alarm
+
+# For a liquid known only by density and viscosity. Glycerol's: an oil conducts less and thins
+# more, so this errs towards more friction.
+_ASSUMED_CONDUCTIVITY = 0.3
+_SAME_LIQUID = 0.02
+RANGE_HOLD = 1.0
+
+
+@dataclass(frozen=True)
+class Pumped:
+    """The liquid in a pump. `viscosity` is dynamic, and `thinning` is (-d ln μ / dT) / k."""
+
+    density: Value
+    viscosity: Value
+    thinning: Value
+
+    @property
+    def kinematic_viscosity(self) -> Value:
+        return self.viscosity / self.density
+
+    @classmethod
+    def of(cls, state: FluidState) -> "Pumped":
+        thinning = positive(-state.log_viscosity_per_kelvin) / state.conductivity
+        return cls(state.density, state.viscosity, thinning)
+
+    @classmethod
+    def known_by(cls, density: float, viscosity: float, candidate: Liquid | None) -> "Pumped":
+        """Complete a liquid from the `candidate` if that ever matches it, or else by estimate."""
+        if candidate is not None:
+            grid = np.linspace(candidate.span.low, candidate.span.high, 500)
+            states = candidate.state(ATMOSPHERE, grid)
+            misses = np.hypot(np.log(states.viscosity / viscosity), states.density / density - 1)
+            if misses.min() < _SAME_LIQUID:
+                return cls(density, viscosity, float(cls.of(states).thinning[misses.argmin()]))
+        # Lewis and Squires: (μ / cP)^-0.2661 rises by one for each 233 K.
+        per_kelvin = (viscosity * 1e3) ** 0.2661 / (233 * 0.2661)
+        return cls(density, viscosity, per_kelvin / _ASSUMED_CONDUCTIVITY)
+
+
+@dataclass(frozen=True)
+class Performance:
+    """`losses` are powers by signal name. `ranges` are margins that hold while the pump runs."""
+
+    pressure_rise: Value
+    torque: Value
+    losses: Mapping[str, Value] = field(default_factory=dict)
+    ranges: Sequence[tuple[Value, Alarm]] = ()
+    npsh_required: Value | None = None
+
+
+class Hydraulics(Protocol):
+    """A pump without its drive and casing, for numbers and symbols alike."""
+
+    @property
+    def nominal_speed(self) -> float: ...
+
+    @property
+    def nominal_flow(self) -> float: ...
+
+    @property
+    def diameter(self) -> float: ...
+
+    def performance(self, flow: Value, speed: Value, liquid: Pumped) -> Performance:
+        """Finite in all four quadrants, and at standstill."""
+
+
+def passive_torque(torque: Value, pressure_rise: Value, flow: Value, speed: Value) -> Value:
+    """Raise a torque where needed, so that the liquid never gains more than the shaft gives."""
+    least = pressure_rise * flow / maximum(absolute(speed), 1e-9)
+    return where(speed >= 0, maximum(torque, least), minimum(torque, -least))
+
+
+def range_alarm(
+    method: str, ranges: Sequence[Range], values: Mapping[str, Value]
+) -> tuple[Value, Alarm]:
+    """One margin and one warning for all of a method's ranges."""
+    margin = reduce(minimum, (each.margin(values[each.quantity]) for each in ranges))
+    message = (
+        f"runs outside the range of the {method} method ({'; '.join(map(str, ranges))}), "
+        "at {speed} and {viscosity}."
+    )
+    return margin, Alarm("extrapolation", message, RANGE_HOLD)

@@ -1,0 +1,41 @@
+"""A pump by itself, with numbers: its curves at any speed and in any liquid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from loopsim.components.pumps.performance import Hydraulics, Pumped
+from loopsim.components.pumps.rotating import pump_signals
+from loopsim.correlations.maths import Value
+from loopsim.correlations.splines import Array
+from loopsim.fluids.liquid import Liquid
+
+_FARTHEST_FLOW = 6.0
+
+
+@dataclass(frozen=True)
+class PumpMap:
+    hydraulics: Hydraulics
+    liquid: Liquid
+
+    def liquid_at(self, temperature: Value) -> Pumped:
+        return Pumped.of(self.liquid.state(self.liquid.lowest_pressure(temperature), temperature))
+
+    def at(self, flow: Value, speed: Value, liquid: Pumped) -> dict[str, Array]:
+        performance = self.hydraulics.performance(flow, speed, liquid)
+        signals = pump_signals(self.hydraulics, performance, flow, speed, liquid)
+        return dict(zip(signals, np.broadcast_arrays(*signals.values()), strict=True))
+
+    def run_out(self, speed: float, liquid: Pumped) -> float:
+        """The flow at which the head has fallen to zero."""
+        nominal = self.hydraulics.nominal_flow * abs(speed) / self.hydraulics.nominal_speed
+        flows = nominal * np.geomspace(1e-4, _FARTHEST_FLOW, 400)
+        heads = self.at(flows, speed, liquid)["head"]
+        if heads[0] <= 0 or np.all(heads > 0):
+            return float(flows[-1])
+        last = int(np.argmax(heads <= 0))
+        return float(np.interp(0, heads[[last, last - 1]], flows[[last, last - 1]]))
+
+    def sweep(self, speed: float, temperature: float, count: int = 81) -> dict[str, Array]:
+        liquid = self.liquid_at(temperature)
+        return self.at(np.linspace(0, self.run_out(speed, liquid), count), speed, liquid)

@@ -1,0 +1,282 @@
+"""What rotating pumps share: their drive, their casing, their heat and their suction."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Annotated, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from loopsim.components.base import Signal, Site
+from loopsim.components.pumps.mechanical import Bearings, Seal
+from loopsim.components.pumps.performance import Hydraulics, Performance, Pumped
+from loopsim.components.thermal import MATERIALS, Material, Surroundings
+from loopsim.components.two_port import TWO_PORT_SIGNALS, TwoPort, add_passage
+from loopsim.correlations import cavitation, kraeva, smoothing
+from loopsim.correlations.maths import GRAVITY, Value, absolute, clip, maximum, positive, where
+from loopsim.inputs import dimensions as dim
+from loopsim.inputs.parameters import (
+    Conductance,
+    HeatCapacity,
+    Parameters,
+    Quantity,
+    Scheduled,
+    Varying,
+)
+from loopsim.inputs.problems import KeyedError, suggest
+from loopsim.network.elements import Alarm, Cell
+from loopsim.network.part import PRESSURE_SCALE, Part
+
+# Cavities take a few revolutions to grow.
+_CAVITY_TIME = 5e-3
+# With no NPSH data the head breaks down only when the inlet is this near to boiling, in m.
+_LAST_NPSH = 0.1
+_CLOSE_CASING_TIME = 0.1
+_ALARM_HOLD = 0.2
+# Ranges are judged only in a pump that runs: above this share of its speed, changing by less
+# than this share in a second.
+_RUNNING_SPEED, _STEADY_SPEED = 0.02, 0.01
+
+
+def _loss(meaning: str, share: str) -> Signal:
+    return Signal(dim.POWER, meaning, share)
+
+
+PUMP_SIGNALS = TWO_PORT_SIGNALS | {
+    "speed": Signal(dim.SPEED, "of the shaft"),
+    "head": Signal(dim.HEAD, "of the whole pump"),
+    "pressure_rise": Signal(dim.PRESSURE_DIFFERENCE, "before the inertia of its own liquid"),
+    "torque": Signal(dim.TORQUE, "of the liquid, seals and bearings on the rotor"),
+    "drive_torque": Signal(dim.TORQUE, "that torque, plus what speeds up the pump's own rotor"),
+    "shaft_power": Signal(dim.POWER, "torque times speed"),
+    "hydraulic_power": _loss("pressure rise times flow", "Useful (hydraulic)"),
+    "efficiency": Signal(dim.FRACTION, "hydraulic over shaft power; zero unless it pumps"),
+    "heat": Signal(dim.POWER, "shaft less hydraulic power: what warms the liquid in the pump"),
+    "reynolds": Signal(dim.RATIO, "ω D² / 4ν"),
+    "npsh_available": Signal(dim.HEAD, "at the inlet"),
+    "npsh_required": Signal(dim.HEAD, "where it is given"),
+    "npsh_margin": Signal(dim.HEAD, "available less required, where that is given"),
+    "casing_temperature": Signal(dim.TEMPERATURE, "with a casing"),
+    "heat_loss": Signal(dim.POWER, "to the surroundings; with surroundings"),
+    "hydraulic_loss_power": _loss("all of the heat that no other loss accounts for", "Flow losses"),
+    "leakage_power": _loss("of the flow that leaks back", "Leakage"),
+    "disc_friction_power": _loss("on the shrouds and the rim, or on a screw", "Disc friction"),
+    "seal_power": _loss("with a seal", "Seal"),
+    "bearing_power": _loss("with bearings", "Bearings"),
+}
+
+
+class Casing(Parameters):
+    """The pump's metal, at one temperature."""
+
+    heat_capacity: HeatCapacity | None = None
+    mass: Annotated[float, Quantity(dim.MASS, above=0)] | None = None
+    material: Material | None = None
+    conductance: Conductance | None = Field(
+        None, description="From the liquid. By default the casing follows the liquid closely."
+    )
+
+    @model_validator(mode="after")
+    def _is_given_one_way(self) -> Self:
+        self.one_of("heat_capacity", "mass")
+        self.one_of("material", "heat_capacity")
+        return self
+
+    @property
+    def capacity(self) -> Value:
+        if self.material is None or self.mass is None:
+            return self.heat_capacity
+        return self.mass * MATERIALS[self.material][1]
+
+
+class RotatingPump(TwoPort):
+    """A kind of rotating pump supplies its `hydraulics`, and gets all else from here."""
+
+    drives_flow: ClassVar[bool] = True
+    signals: ClassVar[Mapping[str, Signal]] = PUMP_SIGNALS
+
+    speed: Annotated[Varying, Scheduled(dim.SPEED)] | None = Field(None, description="Imposed.")
+    drive: str | None = Field(None, description="The name of the motor that turns it.")
+    inertia: Annotated[float, Quantity(dim.INERTIA, least=0)] = Field(
+        0.0, description="Of its rotor."
+    )
+    initial_speed: Annotated[float, Quantity(dim.SPEED)] | None = Field(
+        None, description="With a drive. By default it starts at rest."
+    )
+    casing: Casing | None = None
+    surroundings: Surroundings | None = None
+    seal: Seal | None = None
+    bearings: Bearings | None = None
+
+    @model_validator(mode="after")
+    def _is_turned_one_way(self) -> Self:
+        self.one_of("speed", "drive")
+        self.one_of("speed", "initial_speed", required=False)
+        return self
+
+    def hydraulics(self, site: Site) -> Hydraulics:
+        raise NotImplementedError
+
+    def prepare(self, site: Site) -> "RunningPump":
+        super().prepare(site)
+        if self.drive is not None:
+            drives = [name for name, part in site.components.items() if part.turns_shaft]
+            if self.drive not in drives:
+                raise KeyedError("drive", f"There is no such motor. {suggest(self.drive, drives)}")
+            starts = {
+                getattr(part, "initial_speed", None)
+                for part in site.components.values()
+                if getattr(part, "drive", None) == self.drive
+            }
+            if len(starts - {None}) > 1:
+                raise KeyedError("initial_speed", "Pumps on one shaft start alike. Give one speed.")
+        if self.casing and self.casing.conductance is None:
+            site.assumptions.append("Its casing has no conductance given, and follows the liquid.")
+        site.references.append(cavitation.REFERENCE)
+        installation = Installation(
+            **{key: getattr(self, key) for key in Installation.__annotations__}
+        )
+        return RunningPump(self.hydraulics(site), installation)
+
+
+@dataclass(frozen=True)
+class Installation:
+    """The parameters of a `RotatingPump` that its hydraulics have no use for."""
+
+    volume: float | None
+    temperature: float | None
+    speed: Varying
+    drive: str | None
+    inertia: float
+    initial_speed: float | None
+    casing: Casing | None
+    surroundings: Surroundings | None
+
+
+def pump_signals(
+    hydraulics: Hydraulics, performance: Performance, flow: Value, speed: Value, liquid: Pumped
+) -> dict[str, Value]:
+    """The signals that a pump has by itself, without a loop."""
+    shaft_power, useful = performance.torque * speed, performance.pressure_rise * flow
+    nominal_power = liquid.density * hydraulics.nominal_speed**3 * hydraulics.diameter**5
+    efficiency = clip(
+        smoothing.quotient(positive(useful), shaft_power, 1e-15 * nominal_power), 0.0, 1.0
+    )
+    return {
+        "flow": flow,
+        "mass_flow": flow * liquid.density,
+        "speed": speed,
+        "density": liquid.density,
+        "viscosity": liquid.kinematic_viscosity,
+        "head": performance.pressure_rise / (liquid.density * GRAVITY),
+        "pressure_rise": performance.pressure_rise,
+        "torque": performance.torque,
+        "shaft_power": shaft_power,
+        "hydraulic_power": useful,
+        "efficiency": efficiency,
+        "heat": shaft_power - useful,
+        "reynolds": kraeva.reynolds_number(
+            absolute(speed), hydraulics.diameter, liquid.kinematic_viscosity
+        ),
+        "hydraulic_loss_power": shaft_power - useful - sum(performance.losses.values()),
+        **performance.losses,
+        **(
+            {}
+            if performance.npsh_required is None
+            else {"npsh_required": performance.npsh_required}
+        ),
+    }
+
+
+@dataclass(frozen=True)
+class RunningPump:
+    hydraulics: Hydraulics
+    installation: Installation
+
+    def build(self, part: Part) -> None:
+        data, hydraulics = self.installation, self.hydraulics
+        passage = add_passage(part, data.volume, data.temperature)
+        # The rotor stands at the inlet face, so the cell holds the liquid that it has worked on.
+        cell, face = passage.cell, passage.faces[0]
+        liquid, flow = Pumped.of(cell.fluid), face.mass_flow / cell.fluid.density
+        shaft = part.shaft(data.drive) if data.drive else None
+        speed = shaft.speed if shaft else data.speed
+        acceleration = shaft.acceleration if shaft else part.slope(speed)
+
+        performance = self._with_suction(
+            part, cell, flow, speed, hydraulics.performance(flow, speed, liquid)
+        )
+        face.pressure_gain += performance.pressure_rise
+        power = performance.torque * speed
+        cell.heat += power
+        if shaft is None:
+            part.exchange("shaft work", power)
+        else:
+            shaft.torque -= performance.torque
+            shaft.inertia += data.inertia
+            shaft.wetted_by = shaft.wetted_by or cell
+            if data.initial_speed is not None:
+                shaft.turning.initial = data.initial_speed
+        self._add_casing(part, cell)
+        part.signal(
+            **pump_signals(hydraulics, performance, flow, speed, liquid),
+            drive_torque=performance.torque + data.inertia * acceleration,
+        )
+
+        idle = maximum(
+            _RUNNING_SPEED * hydraulics.nominal_speed - absolute(speed),
+            absolute(acceleration) - _STEADY_SPEED * absolute(speed),
+        )
+        for margin, alarm in performance.ranges:
+            part.watch(where(idle >= 0, 1.0, margin), alarm)
+        backwards = "has liquid running back through it, at {flow}. A check valve would stop that."
+        part.watch(
+            flow + 0.01 * hydraulics.nominal_flow, Alarm("reverse_flow", backwards, _ALARM_HOLD)
+        )
+
+    def _with_suction(
+        self, part: Part, cell: Cell, flow: Value, speed: Value, sound: Performance
+    ) -> Performance:
+        """Break the head down for lack of NPSH. The torque stays, which is safe for sizing."""
+        inlet, loop = part.ports["inlet"], part.loop
+        at_rest = loop.pressure_at_rest(inlet.height)
+        suction = part.lag(inlet.pressure, _CAVITY_TIME, at_rest, PRESSURE_SCALE)
+        above_vapour = suction - loop.liquid.vapour_pressure(inlet.arriving_temperature)
+        available = above_vapour / (cell.fluid.density * GRAVITY)
+        part.signal(npsh_available=available)
+
+        remedy = f"Raise loops.{loop.name}.pressure, or ease the way to its inlet."
+        ratio = (speed / self.hydraulics.nominal_speed) ** 2
+        required = sound.npsh_required
+        if required is None:
+            required, needs = _LAST_NPSH * ratio, "its inlet is about to boil"
+            typical = ratio * cavitation.estimated_npsh_required(
+                self.hydraulics.nominal_speed, self.hydraulics.nominal_flow
+            )
+            risk = (
+                "has {npsh_available} of NPSH, less than such a pump typically needs. Its head is "
+                "computed as if it did not cavitate: give its npsh_required."
+            )
+            part.watch(available - typical, Alarm("low_npsh", risk, _ALARM_HOLD))
+        else:
+            needs = "it needs {npsh_required}"
+            part.signal(npsh_margin=available - required)
+        cavitates = f"cavitates: it has {{npsh_available}} of NPSH, and {needs}. {remedy}"
+        part.watch(available - required, Alarm("cavitation", cavitates, _ALARM_HOLD))
+
+        # Only the head that turning makes can break down, not the resistance to a back flow.
+        made = positive(sound.pressure_rise)
+        backwards = smoothing.step(-flow, 0.0, 0.05 * self.hydraulics.nominal_flow)
+        lost = made * (1 - backwards) * (1 - cavitation.remaining_head(available, required))
+        return replace(sound, pressure_rise=sound.pressure_rise - lost)
+
+    def _add_casing(self, part: Part, cell: Cell) -> None:
+        casing, surroundings = self.installation.casing, self.installation.surroundings
+        metal = None
+        if casing is not None:
+            assert cell.thermal is not None
+            metal = part.solid(casing.capacity, cell.thermal.initial)
+            close = casing.capacity / _CLOSE_CASING_TIME
+            part.conduct(cell, metal, close if casing.conductance is None else casing.conductance)
+            part.signal(casing_temperature=metal.temperature)
+        if surroundings is not None:
+            part.signal(heat_loss=surroundings.cool(part, metal or cell))

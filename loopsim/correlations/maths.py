@@ -1,0 +1,55 @@
+"""Elementary functions that take floats, NumPy arrays and CasADi symbols alike."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import casadi
+import numpy as np
+
+# A float, an array or a symbol. No static type covers the operators of all three.
+Value: TypeAlias = Any
+
+GRAVITY = 9.80665
+
+
+def _either(symbolic: Callable[..., Value], numeric: Callable[..., Value]) -> Callable[..., Value]:
+    def function(*arguments: Value) -> Value:
+        is_symbolic = any(isinstance(argument, casadi.SX) for argument in arguments)
+        return (symbolic if is_symbolic else numeric)(*arguments)
+
+    return function
+
+
+absolute = _either(casadi.fabs, np.abs)
+asinh = _either(casadi.asinh, np.arcsinh)
+exp = _either(casadi.exp, np.exp)
+expm1 = _either(casadi.expm1, np.expm1)
+log = _either(casadi.log, np.log)
+log10 = _either(casadi.log10, np.log10)
+maximum = _either(casadi.fmax, np.maximum)
+minimum = _either(casadi.fmin, np.minimum)
+sqrt = _either(casadi.sqrt, np.sqrt)
+# Both branches are evaluated, so both must be finite.
+where = _either(casadi.if_else, np.where)
+
+
+def positive(x: Value) -> Value:
+    """Return x where it is positive, else zero. At zero its slope is that of x."""
+    return where(x >= 0, x, 0.0)
+
+
+def negative(x: Value) -> Value:
+    """Return x where it is negative, else zero, so that positive(x) + negative(x) is x."""
+    return where(x < 0, x, 0.0)
+
+
+def clip(x: Value, low: Value, high: Value) -> Value:
+    return where(x < low, low, where(x > high, high, x))
+
+
+def polynomial(coefficients: Sequence[Value], x: Value) -> Value:
+    """Evaluate c0 + c1 x + c2 x² + ... by Horner's rule."""
+    total = coefficients[-1]
+    for coefficient in reversed(coefficients[:-1]):
+        total = total * x + coefficient
+    return total

@@ -1,0 +1,69 @@
+"""Friction and heat transfer in a round pipe, from rest to turbulence without a step."""
+
+import math
+
+from loopsim.correlations import smoothing
+from loopsim.correlations.maths import Value, log10, maximum, sqrt
+from loopsim.correlations.references import Range, Reference
+
+LAMINAR_END = 2300.0
+TURBULENT_START = 4000.0
+
+FRICTION = Reference(
+    "Pipe friction: Hagen-Poiseuille and Colebrook, blended from Re 2300 to 4000",
+    "Zigrang and Sylvester, AIChE Journal 28 (1982) 514",
+    (Range("Re", high=1e8), Range("relative roughness", high=0.05)),
+)
+FILM = Reference(
+    "Pipe film: Hausen (laminar) and Gnielinski (turbulent), blended from Re 2300 to 4000",
+    "Hausen, Z. VDI Beiheft Verfahrenstechnik 4 (1943) 91; "
+    "Gnielinski, Int. Chem. Eng. 16 (1976) 359",
+    (Range("Re", high=5e6), Range("turbulent Pr", 0.5, 2000)),
+)
+
+
+def turbulent_friction_factor(reynolds: Value, relative_roughness: Value) -> Value:
+    """Darcy's f: Zigrang and Sylvester's explicit form of Colebrook's equation, within 0.3 %.
+
+    1/√f = -2 lg(e - 5.02/Re lg(e - 5.02/Re lg(e + 13/Re))), with e = roughness / (3.7 D).
+
+    >>> round(float(turbulent_friction_factor(1e5, 1e-4)), 4)
+    0.0185
+    """
+    rough, slope = relative_roughness / 3.7, 5.02 / reynolds
+    inner = log10(rough - slope * log10(rough + 13 / reynolds))
+    return 0.25 / log10(rough - slope * inner) ** 2
+
+
+def poiseuille_number(reynolds: Value, relative_roughness: Value) -> Value:
+    """f · Re of developed flow, which unlike f is finite at rest.
+
+    >>> float(poiseuille_number(0.0, 0.0))
+    64.0
+    """
+    fast = maximum(reynolds, LAMINAR_END)
+    turbulent = fast * turbulent_friction_factor(fast, relative_roughness)
+    return 64 + (turbulent - 64) * smoothing.step(reynolds, LAMINAR_END, TURBULENT_START)
+
+
+def reynolds_number(mass_flow: Value, diameter: Value, dynamic_viscosity: Value) -> Value:
+    return mass_flow / dynamic_viscosity * (4 / (math.pi * diameter))
+
+
+def nusselt_number(reynolds: Value, prandtl: Value, diameter_over_length: Value) -> Value:
+    """Mean Nu of a pipe at even wall temperature.
+
+    Laminar: 3.66 + 0.0668 Gz / (1 + 0.04 Gz^(2/3)), with Gz = Re Pr D / L.
+    Turbulent: (f/8) (Re - 1000) Pr / (1 + 12.7 √(f/8) (Pr^(2/3) - 1)), with a smooth pipe's f.
+
+    >>> round(float(nusselt_number(0.0, 7.0, 0.01)), 2)
+    3.66
+    """
+    graetz = reynolds * prandtl * diameter_over_length
+    laminar = 3.66 + 0.0668 * graetz / (1 + 0.04 * (graetz + 1e-6) ** (2 / 3))
+    fast = maximum(reynolds, LAMINAR_END)
+    eighth = 0.125 / (1.82 * log10(fast) - 1.64) ** 2
+    turbulent = (
+        eighth * (fast - 1000) * prandtl / (1 + 12.7 * sqrt(eighth) * (prandtl ** (2 / 3) - 1))
+    )
+    return laminar + (turbulent - laminar) * smoothing.step(reynolds, LAMINAR_END, TURBULENT_START)

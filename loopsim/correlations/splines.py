@@ -1,0 +1,159 @@
+"""Piecewise polynomials that symbols can pass through, and ways to fit them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from loopsim.correlations.maths import Value, clip, maximum, polynomial
+
+Array = NDArray[np.float64]
+
+_DEGREE = 5
+_MOST_KNOTS = 16
+
+
+@dataclass(frozen=True)
+class Spline:
+    """A smooth function on [start, end] that goes on straight beyond both ends.
+
+    With z running from 0 to 1 it is `base(z)` plus, for each knot that z has passed,
+    `d^order · piece(d)` at the distance d from that knot. This form needs no look-up.
+    """
+
+    start: float
+    end: float
+    base: tuple[float, ...]
+    knots: tuple[float, ...] = ()
+    pieces: tuple[tuple[float, ...], ...] = ()
+    order: int = _DEGREE
+
+    def __call__(self, x: Value) -> Value:
+        inside = clip(x, self.start, self.end)
+        below, above = self.slope(self.start), self.slope(self.end)
+        beyond = above * maximum(x - self.end, 0.0) - below * maximum(self.start - x, 0.0)
+        return self.within(inside) + beyond
+
+    def within(self, x: Value) -> Value:
+        """Evaluate at an x that is known to lie between the ends."""
+        z = (x - self.start) * (1 / (self.end - self.start))
+        total = polynomial(self.base, z)
+        for knot, piece in zip(self.knots, self.pieces, strict=True):
+            distance = maximum(z - knot, 0.0)
+            total = total + distance**self.order * polynomial(piece, distance)
+        return total
+
+    def slope(self, x: Value) -> Value:
+        span = self.end - self.start
+        base = tuple(k * c / span for k, c in enumerate(self.base))[1:] or (0.0,)
+        pieces = tuple(
+            tuple(k * c / span for k, c in enumerate(piece, self.order)) for piece in self.pieces
+        )
+        derivative = Spline(self.start, self.end, base, self.knots, pieces, self.order - 1)
+        return derivative.within(clip(x, self.start, self.end))
+
+    def scaled(self, across: float, up: float) -> "Spline":
+        """Return this curve with x multiplied by `across` and y by `up`."""
+        base, *pieces = (_floats(up * c for c in each) for each in (self.base, *self.pieces))
+        return Spline(
+            self.start * across, self.end * across, base, self.knots, tuple(pieces), self.order
+        )
+
+    def integral(self) -> "Spline":
+        span = self.end - self.start
+        base = (0.0, *(c * span / k for k, c in enumerate(self.base, 1)))
+        pieces = tuple(
+            tuple(c * span / k for k, c in enumerate(piece, self.order + 1))
+            for piece in self.pieces
+        )
+        return Spline(self.start, self.end, base, self.knots, pieces, self.order + 1)
+
+
+def _floats(values: Iterable[float]) -> tuple[float, ...]:
+    return tuple(float(value) for value in values)
+
+
+def least_squares(
+    x: Array, y: Array, degree: int, knots: Iterable[float] = (), weight: Value = 1.0
+) -> Spline:
+    """Fit a spline of this degree, with knots given from 0 to 1, to points in rising x."""
+    z, knots = (x - x[0]) / (x[-1] - x[0]), _floats(knots)
+    basis = np.column_stack(
+        [z**k for k in range(degree + 1)] + [np.maximum(z - knot, 0) ** degree for knot in knots]
+    )
+    weighted = basis * np.broadcast_to(weight, z.shape)[:, None]
+    norms = np.linalg.norm(weighted, axis=0)
+    solution = np.linalg.lstsq(weighted / norms, y * weight, rcond=None)[0] / norms
+    pieces = tuple((float(c),) for c in solution[degree + 1 :])
+    return Spline(float(x[0]), float(x[-1]), _floats(solution[: degree + 1]), knots, pieces, degree)
+
+
+def approximate(x: Array, y: Array, tolerance: Value) -> Spline:
+    """Return the simplest spline found that stays within `tolerance` of a well-sampled function.
+
+    >>> x = np.linspace(0, 3, 200)
+    >>> bool(abs(approximate(x, np.exp(x), 1e-6)(1.0) - np.e) < 1e-6)
+    True
+    """
+    for degree in range(_DEGREE + 3):
+        spline = least_squares(x, y, degree, weight=1 / tolerance)
+        if np.all(np.abs(spline.within(x) - y) <= tolerance):
+            return spline
+    z, edges = (x - x[0]) / (x[-1] - x[0]), np.array([0.0, 1.0])
+    for _ in range(_MOST_KNOTS):
+        spline = least_squares(x, y, _DEGREE, edges[1:-1], 1 / tolerance)
+        error = np.abs(spline.within(x) - y) / tolerance
+        if error.max() <= 1:
+            return spline
+        # Halve the interval with the most error, of those that still hold enough samples.
+        squares = np.histogram(z, edges, weights=error**2)[0]
+        worst = int(np.argmax(np.where(np.histogram(z, edges)[0] >= 12, squares, 0)))
+        edges = np.insert(edges, worst + 1, edges[worst : worst + 2].mean())
+    return interpolate(x, y, tolerance / 2)  # a function with corners needs a local curve
+
+
+def interpolate(x: Array, y: Array, tolerance: Value) -> Spline:
+    """Return a curve through points in strictly rising x, with no hump or dip of its own.
+
+    Points that lie on a low polynomial give that polynomial. Others give a monotone cubic
+    (Fritsch and Butland) through as many of them as `tolerance` needs.
+    """
+    for degree in range(min(3, max(len(x) - 2, 1)) + 1):
+        spline = least_squares(x, y, degree)
+        if np.all(np.abs(spline.within(x) - y) <= tolerance):
+            return spline
+    from scipy.interpolate import PchipInterpolator
+
+    z = (x - x[0]) / (x[-1] - x[0])
+    kept = np.unique(np.linspace(0, len(x) - 1, min(len(x), 12)).astype(int))
+    while True:
+        cubic = PchipInterpolator(z[kept], y[kept])
+        error = np.abs(cubic(z) - y) / tolerance
+        if error.max() <= 1:
+            break
+        kept = np.union1d(kept, [error.argmax()])
+    third, second = cubic.c[0], cubic.c[1]
+    second_at_end = second + 3 * third * np.diff(z[kept])
+    jumps = zip(second[1:] - second_at_end[:-1], np.diff(third), strict=True)
+    pieces = tuple(_floats(jump) for jump in jumps)
+    knots = _floats(z[kept][1:-1])
+    return Spline(float(x[0]), float(x[-1]), _floats(cubic.c[::-1, 0]), knots, pieces, order=2)
+
+
+def smooth(x: Array, y: Array, tolerance: float) -> Spline:
+    """Return a least-squares cubic through scattered points, with as many knots as they justify.
+
+    Knots are added while they pay by the Bayesian information criterion, or until the points
+    are met within `tolerance`.
+    """
+    z = (x - x[0]) / (x[-1] - x[0])
+    candidates = []
+    for count in range(min(len(x) // 3, _MOST_KNOTS)):
+        knots = np.unique(np.quantile(z, np.linspace(0, 1, count + 2)[1:-1]))
+        spline = least_squares(x, y, 3, knots)
+        misses = spline.within(x) - y
+        if np.abs(misses).max() <= tolerance:
+            return spline
+        candidates.append((len(x) * np.log(np.mean(misses**2)) + count * np.log(len(x)), spline))
+    return min(candidates, key=lambda candidate: candidate[0])[1]

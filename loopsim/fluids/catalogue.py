@@ -1,0 +1,82 @@
+"""Liquids by name."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cache, partial
+
+from loopsim.fluids import coolprop
+from loopsim.fluids.disk_cache import cached_fit
+from loopsim.fluids.fitting import FluidData, fit
+from loopsim.fluids.liquid import Liquid
+from loopsim.inputs.problems import suggest
+
+Recipe = Callable[[], FluidData]
+SolutionRecipe = Callable[[float], FluidData]
+
+
+@dataclass(frozen=True)
+class _Solution:
+    recipe: SolutionRecipe
+    usual_percent: float
+    most_percent: float
+
+
+_FLUIDS: dict[str, Recipe] = {}
+_SOLUTIONS: dict[str, _Solution] = {}
+
+
+def register_fluid(name: str) -> Callable[[Recipe], Recipe]:
+    """Decorate a function that returns a fluid's data, to make it known by this name."""
+
+    def register(recipe: Recipe) -> Recipe:
+        if name in _FLUIDS:
+            raise ValueError(f'A fluid "{name}" is registered already. Choose another name.')
+        _FLUIDS[name] = recipe
+        return recipe
+
+    return register
+
+
+def register_solution(
+    family: str, usual: float, most: float
+) -> Callable[[SolutionRecipe], SolutionRecipe]:
+    """Decorate a function of the mass fraction, to make "family-NN" known for any per cent."""
+
+    def register(recipe: SolutionRecipe) -> SolutionRecipe:
+        _SOLUTIONS[family] = _Solution(recipe, usual, most)
+        return recipe
+
+    return register
+
+
+def fluid_names() -> list[str]:
+    """Every registered fluid, with each solution at its usual strength."""
+    return [*_FLUIDS, *(f"{name}-{entry.usual_percent:g}" for name, entry in _SOLUTIONS.items())]
+
+
+def find_recipe(name: str, others: Iterable[str] = ()) -> Recipe:
+    """Return how to get a fluid's data. `others` are further names to suggest for a wrong one."""
+    if name.lower().startswith("coolprop:"):
+        return partial(coolprop.from_name, name.partition(":")[2].strip())
+    if recipe := _FLUIDS.get(name) or _FLUIDS.get(name.lower()):
+        return recipe
+    match = re.fullmatch(r"(.+)-(\d+(?:\.\d+)?)", name.lower())
+    if match and (solution := _SOLUTIONS.get(match[1])):
+        if float(match[2]) > solution.most_percent:
+            raise ValueError(
+                f"The data of {match[1]} end at {solution.most_percent:g} % by mass. "
+                "Give no more, or define the fluid by a table under [fluids]."
+            )
+        return partial(solution.recipe, float(match[2]) / 100)
+    raise ValueError(f'There is no fluid "{name}". {suggest(name, [*others, *fluid_names()])}')
+
+
+@cache
+def find_liquid(name: str) -> Liquid:
+    """Return the named liquid, or raise a ValueError with the remedy."""
+    recipe = find_recipe(name)
+    # The cache cannot tell when a recipe from outside the package has changed.
+    if getattr(recipe, "func", recipe).__module__.startswith("loopsim."):
+        return cached_fit(name, lambda: fit(recipe()))
+    return fit(recipe())

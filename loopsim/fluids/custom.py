@@ -1,0 +1,188 @@
+"""A liquid that the user defines: by constants, a table, an oil's viscosities, or another liquid."""
+
+from dataclasses import replace
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from loopsim.correlations import petroleum
+from loopsim.correlations.splines import Array
+from loopsim.fluids.catalogue import find_liquid
+from loopsim.fluids.fitting import FluidData, Points, Property, as_data, fit, sample
+from loopsim.fluids.liquid import Liquid, Provenance, Span, Status
+from loopsim.fluids.oils import oil
+from loopsim.inputs import dimensions as dim
+from loopsim.inputs.parameters import (
+    AnyViscosity,
+    Columns,
+    Density,
+    Parameters,
+    Pressure,
+    Quantity,
+    TabulatedParameters,
+    Temperature,
+)
+from loopsim.inputs.problems import KeyedError
+from loopsim.inputs.tables import Table
+
+_REQUIRED = {
+    "density": dim.DENSITY,
+    "heat_capacity": dim.SPECIFIC_HEAT,
+    "viscosity": dim.KINEMATIC_VISCOSITY,
+    "conductivity": dim.CONDUCTIVITY,
+}
+_PROPERTIES = _REQUIRED | {"vapour_pressure": dim.PRESSURE, "bulk_modulus": dim.MODULUS}
+_CONSTANTS_SPAN = Span(1.0, 2000.0)
+_OIL_SPAN = Span(dim.ZERO_CELSIUS - 60, dim.ZERO_CELSIUS + 220)
+_THICKEST_OIL = 1.0  # m²/s: far past any pour point
+
+
+def _column(table: Table, name: str) -> Points:
+    temperatures, values = table.pairs("temperature", name)
+    if len(values) < 2 or np.any(np.diff(temperatures) <= 0):
+        raise ValueError(f"The {name} needs two or more rows, each at a temperature of its own.")
+    if np.any(values <= 0) or np.any(temperatures <= 0):
+        raise ValueError(f"The {name} and its absolute temperature must be above zero in each row.")
+    return Points(temperatures, values)
+
+
+class Oil(TabulatedParameters):
+    """A petroleum oil from its data sheet. All but its viscosity is estimated."""
+
+    density: Annotated[float, Quantity(dim.DENSITY, least=600, most=1100)] = Field(
+        description="At 15 °C."
+    )
+    table: Annotated[
+        Table, Columns({"temperature": dim.TEMPERATURE, "viscosity": dim.KINEMATIC_VISCOSITY})
+    ] = Field(description="Two or more rows of temperature and viscosity.")
+
+    def data(self, name: str) -> FluidData:
+        self.table.require("temperature")
+        points = _column(self.table, self.table.require("viscosity"))
+        at, known = points.temperatures, points.values
+        if self.table.dimensions["viscosity"] == dim.DYNAMIC_VISCOSITY:
+            known = known / petroleum.density(at, self.density)
+        if np.any(np.diff(known) >= 0) or known[-1] < petroleum.LOWEST_VISCOSITY:
+            raise ValueError(
+                "An oil's viscosity falls as it warms, and stays above 0.21 cSt. Check the rows, "
+                "or define the fluid by a table."
+            )
+        grid = np.linspace(min(_OIL_SPAN.low, at[0]), max(_OIL_SPAN.high, at[-1]), 281)
+        with np.errstate(all="ignore"):
+            line = petroleum.kinematic_viscosity(grid, at, known)
+        usable = np.union1d(grid[(line < _THICKEST_OIL) & (line > petroleum.LOWEST_VISCOSITY)], at)
+        caveat = "Only its viscosity is given; the rest follows from its density by correlations."
+        provenance = Provenance(name, "estimate", petroleum.SOURCE, (caveat,))
+        span = Span(float(usable[0]), float(usable[-1]))
+        return oil(provenance, span, self.density, dict(zip(at, known, strict=True)))
+
+
+class MeasuredViscosity(Parameters):
+    """One measurement, through which the whole viscosity curve is scaled."""
+
+    temperature: Temperature
+    viscosity: AnyViscosity
+
+
+class Fluid(Parameters):
+    """A liquid of your own. Constants and table columns override `oil` or `based_on`."""
+
+    density: Density | None = None
+    heat_capacity: Annotated[float, Quantity(dim.SPECIFIC_HEAT, above=0)] | None = None
+    viscosity: AnyViscosity | None = None
+    conductivity: Annotated[float, Quantity(dim.CONDUCTIVITY, above=0)] | None = None
+    vapour_pressure: Pressure | None = None
+    bulk_modulus: Annotated[float, Quantity(dim.MODULUS, least=1e7)] | None = None
+    freezing_point: Temperature | None = Field(None, description="Or the pour point.")
+    table: Annotated[Table, Columns({"temperature": dim.TEMPERATURE} | _PROPERTIES)] | None = Field(
+        None, description="Any of the properties against temperature."
+    )
+    oil: Oil | None = None
+    based_on: str | None = Field(None, description="The name of a built-in liquid.")
+    measured: MeasuredViscosity | None = None
+    status: Status | None = Field(None, description="What reports say of these data.")
+    source: str | None = Field(None, description="Where these data come from.")
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        self.one_of("oil", "based_on", required=False)
+        columns = self.table.columns if self.table else {}
+        if columns and "temperature" not in columns:
+            raise KeyedError("table", 'The table lacks a column. Add "temperature [degC]".')
+        for name in _PROPERTIES:
+            if name in columns and getattr(self, name) is not None:
+                raise KeyedError(name, "This is a column of the table too. Keep one of the two.")
+        missing = [n for n in _REQUIRED if n not in columns and getattr(self, n) is None]
+        if missing and not (self.oil or self.based_on):
+            examples = ", ".join(f'{name} = "{_REQUIRED[name].example}"' for name in missing)
+            raise KeyedError(missing[0], f"This is missing. Add {examples}, or such columns.")
+        return self
+
+    def liquid(self, name: str) -> Liquid:
+        """Fit these data, or raise a ValueError with the remedy."""
+        given: dict[str, Any] = {key: self._property(key) for key in _PROPERTIES}
+        given = {key: value for key, value in given.items() if value is not None}
+        base = self.oil.data(name) if self.oil else None
+        base = as_data(find_liquid(self.based_on)) if self.based_on else base
+        span = _shared_span([base.span if base else _CONSTANTS_SPAN], given)
+        provenance = self._provenance(name, base)
+        if base is None:
+            data = FluidData(provenance, span, **given)
+        else:
+            trusted = base.trusted if "viscosity" not in given else None
+            data = replace(base, provenance=provenance, span=span, trusted=trusted, **given)
+        if self._viscosity_is_kinematic():
+            data = replace(data, viscosity=_times(data.viscosity, data.density))
+        if self.measured is not None:
+            data = replace(data, viscosity=_times(data.viscosity, _scale(data, self.measured)))
+        return fit(replace(data, freezing_point=self.freezing_point or data.freezing_point))
+
+    def _property(self, name: str) -> Property | None:
+        if self.table and name in self.table:
+            return _column(self.table, name)
+        constant = getattr(self, name)
+        return self.viscosity.value if name == "viscosity" and self.viscosity else constant
+
+    def _viscosity_is_kinematic(self) -> bool:
+        if self.table and "viscosity" in self.table:
+            return self.table.dimensions["viscosity"] == dim.KINEMATIC_VISCOSITY
+        return self.viscosity is not None and self.viscosity.is_kinematic
+
+    def _provenance(self, name: str, base: FluidData | None) -> Provenance:
+        own = self.source or "the scenario"
+        if base is None:
+            return Provenance(name, self.status or "user data", own)
+        inherited = base.provenance
+        status = self.status or (
+            "user data" if inherited.status == "measured" else inherited.status
+        )
+        return Provenance(name, status, f"{own}; {inherited.source}", inherited.caveats)
+
+
+def _shared_span(spans: list[Span], given: dict[str, Property]) -> Span:
+    tables = [source.temperatures for source in given.values() if isinstance(source, Points)]
+    spans = spans + [Span(float(at[0]), float(at[-1])) for at in tables]
+    shared = Span(max(span.low for span in spans), min(span.high for span in spans))
+    if shared.high <= shared.low:
+        raise ValueError("Its properties share no range of temperature. Make their rows overlap.")
+    return shared
+
+
+def _times(first: Property, second: Property) -> Property:
+    """Multiply two properties, and keep a table a table."""
+    for table, other in ((first, second), (second, first)):
+        if isinstance(table, Points) and (table is first or not callable(other)):
+            return Points(table.temperatures, table.values * sample(other, table.temperatures))
+
+    def product(temperatures: Array) -> Array:
+        return sample(first, temperatures) * sample(second, temperatures)
+
+    return product
+
+
+def _scale(data: FluidData, measured: MeasuredViscosity) -> float:
+    if measured.temperature not in data.span:
+        raise ValueError(f"The measured viscosity lies outside {data.span}. Give one inside.")
+    state = fit(data).state(dim.ATMOSPHERE, measured.temperature)
+    return float(measured.viscosity.dynamic(state.density) / state.viscosity)

@@ -1,0 +1,170 @@
+"""Turn a source of properties into a smooth `Liquid`, with the error of each fit checked."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from loopsim.correlations import splines
+from loopsim.correlations.maths import Value
+from loopsim.correlations.splines import Array, Spline
+from loopsim.fluids.liquid import Liquid, Provenance, Span
+from loopsim.inputs.dimensions import ATMOSPHERE
+
+ASSUMED_BULK_MODULUS = 1.5e9
+_SAMPLES = 400
+# Thermal expansion is the slope of the density, so the density is fitted much more closely.
+_DENSITY_TOLERANCE = 3e-5
+_TOLERANCE = 1e-3
+_GAIN_TOLERANCE = 1e-2
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """A property known only at some temperatures, in rising order."""
+
+    temperatures: Array
+    values: Array
+
+
+Property = float | Points | Callable[[Array], Value]
+
+
+@dataclass(frozen=True)
+class FluidData:
+    """A source of properties against temperature, in SI. `viscosity` is dynamic.
+
+    They hold at one atmosphere, or else on the saturation line if `saturated`.
+    """
+
+    provenance: Provenance
+    span: Span
+    density: Property
+    heat_capacity: Property
+    viscosity: Property
+    conductivity: Property
+    bulk_modulus: Property | None = None
+    vapour_pressure: Property | None = None
+    freezing_point: float | None = None
+    trusted: Span | None = None
+    saturated: bool = False
+    log_viscosity_per_pascal: Property | None = None
+
+
+def sample(source: Property, temperatures: Array) -> Array:
+    """Return a property's values at these temperatures."""
+    if isinstance(source, Points):
+        source = _through(source.temperatures, source.values, _DENSITY_TOLERANCE)
+    values = source(temperatures) if callable(source) else source
+    return np.broadcast_to(np.asarray(values, dtype=float), temperatures.shape)
+
+
+def fit(data: FluidData) -> Liquid:
+    """Fit every property, or raise a ValueError that names the one that cannot be."""
+    # Chebyshev's points crowd the ends, where properties bend most.
+    share = (1 - np.cos(np.linspace(0, np.pi, _SAMPLES))) / 2
+    grid = data.span.low + share * (data.span.high - data.span.low)
+    datum = 0.0 if data.saturated else ATMOSPHERE
+    excess = np.zeros_like(grid)
+    if data.saturated and data.vapour_pressure is not None:
+        excess = sample(data.vapour_pressure, grid)
+
+    density = sample(data.density, grid)
+    per_pascal = density / sample(data.bulk_modulus or ASSUMED_BULK_MODULUS, grid)
+    per_kelvin = np.gradient(density, grid) - per_pascal * np.gradient(excess, grid)
+    density_gain = _fit_gain(grid, per_pascal, per_pascal)
+    # (∂h/∂p) = (1 - αT) / ρ makes compression and throttling warm the liquid as they should.
+    # A table's kinks would spoil its slope, which enters the heat capacity: a cubic evens them.
+    enthalpy_slope = (1 + grid * per_kelvin / density) / density
+    if isinstance(data.density, Points) and len(data.density.values) > 2:
+        enthalpy_gain = splines.least_squares(grid, enthalpy_slope, 3)
+    else:
+        enthalpy_gain = _fit_gain(grid, enthalpy_slope, np.abs(enthalpy_slope) + 1 / density)
+    viscosity_gain = None
+    if data.log_viscosity_per_pascal is not None:
+        slopes = sample(data.log_viscosity_per_pascal, grid)
+        viscosity_gain = _fit_gain(grid, slopes, np.abs(slopes) + 5e-9)
+
+    def at_datum(name: str, gain: Value, tolerance: float, logarithm: bool = False) -> Spline:
+        source = getattr(data, name)
+        is_table = isinstance(source, Points) and not data.saturated
+        x, y = (source.temperatures, source.values) if is_table else (grid, sample(source, grid))
+        if not np.all(np.isfinite(y) & (y > 0)):
+            raise ValueError(f"The {name} is not positive all through {data.span}. Check it.")
+        if is_table:
+            return _through(x, y, tolerance, logarithm)
+        y, allowed = (np.log(y), tolerance) if logarithm else (y, tolerance * y)
+        return splines.approximate(x, y - gain * excess, allowed)
+
+    viscosity_shift = viscosity_gain(grid) if viscosity_gain else 0.0
+    return Liquid(
+        provenance=_with_gaps_noted(data),
+        span=data.span,
+        trusted=data.trusted or data.span,
+        freezing_point=data.freezing_point,
+        datum_pressure=datum,
+        density=at_datum("density", density_gain(grid), _DENSITY_TOLERANCE),
+        density_gain=density_gain,
+        enthalpy=at_datum("heat_capacity", enthalpy_gain.slope(grid), _TOLERANCE).integral(),
+        enthalpy_gain=enthalpy_gain,
+        log_viscosity=at_datum("viscosity", viscosity_shift, _TOLERANCE, logarithm=True),
+        log_viscosity_gain=viscosity_gain,
+        conductivity=at_datum("conductivity", 0.0, 3 * _TOLERANCE),
+        log_vapour_pressure=_fit_vapour_pressure(data.vapour_pressure, grid),
+    )
+
+
+def _through(x: Array, y: Array, tolerance: float, logarithm: bool = False) -> Spline:
+    if logarithm:
+        return splines.interpolate(x, np.log(y), tolerance)
+    return splines.interpolate(x, y, tolerance * y)
+
+
+def _fit_gain(grid: Array, values: Array, size: Array) -> Spline:
+    return splines.approximate(grid, values, _GAIN_TOLERANCE * size)
+
+
+def _fit_vapour_pressure(source: Property | None, grid: Array) -> Spline | None:
+    if source is None:
+        return None
+    if isinstance(source, Points):
+        return _through(-1 / source.temperatures, source.values, _TOLERANCE, logarithm=True)
+    return splines.approximate(-1 / grid, np.log(sample(source, grid)), _TOLERANCE / 5)
+
+
+def _with_gaps_noted(data: FluidData) -> Provenance:
+    caveats = list(data.provenance.caveats)
+    if data.vapour_pressure is None:
+        caveats.append(
+            "No vapour pressure is known: boiling and NPSH are judged as if it were zero."
+        )
+    if data.bulk_modulus is None:
+        caveats.append(
+            f"No bulk modulus is known: {ASSUMED_BULK_MODULUS / 1e9:g} GPa is assumed, which "
+            "matters only in a loop with no room to expand."
+        )
+    return replace(data.provenance, caveats=tuple(caveats))
+
+
+def as_data(liquid: Liquid) -> FluidData:
+    """Return a fitted liquid as a source again, so that another can be based on it."""
+
+    def reader(name: str) -> Callable[[Array], Value]:
+        def read(temperatures: Array) -> Value:
+            pressures = liquid.lowest_pressure(temperatures)
+            return getattr(liquid.state(pressures, temperatures), name)
+
+        return read
+
+    return FluidData(
+        provenance=liquid.provenance,
+        span=liquid.span,
+        density=reader("density"),
+        heat_capacity=reader("heat_capacity"),
+        viscosity=reader("viscosity"),
+        conductivity=reader("conductivity"),
+        bulk_modulus=lambda t: reader("density")(t) / reader("density_per_pascal")(t),
+        vapour_pressure=liquid.vapour_pressure if liquid.log_vapour_pressure else None,
+        freezing_point=liquid.freezing_point,
+        trusted=liquid.trusted,
+    )

@@ -1,0 +1,140 @@
+"""A liquid as the equations see it: smooth in temperature, and linear in pressure."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from loopsim.correlations.maths import Value, exp, maximum
+from loopsim.correlations.splines import Spline
+from loopsim.inputs.dimensions import ATMOSPHERE, TEMPERATURE
+
+Status = Literal["measured", "surrogate", "estimate", "user data"]
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """How far to trust a liquid's properties. `caveats` go wherever its results go."""
+
+    name: str
+    status: Status
+    source: str
+    caveats: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Span:
+    """A range of temperature."""
+
+    low: float
+    high: float
+
+    def __contains__(self, temperature: float) -> bool:
+        return self.low - 1e-9 <= temperature <= self.high + 1e-9
+
+    def __str__(self) -> str:
+        return f"{TEMPERATURE.show(self.low)} to {TEMPERATURE.show(self.high)}"
+
+
+@dataclass(frozen=True)
+class FluidState:
+    """A liquid at one pressure and temperature. `viscosity` is dynamic."""
+
+    pressure: Value
+    temperature: Value
+    density: Value
+    enthalpy: Value
+    viscosity: Value
+    conductivity: Value
+    vapour_pressure: Value
+    heat_capacity: Value
+    density_per_kelvin: Value
+    density_per_pascal: Value
+    enthalpy_per_pascal: Value
+    log_viscosity_per_kelvin: Value
+
+    @property
+    def kinematic_viscosity(self) -> Value:
+        return self.viscosity / self.density
+
+    @property
+    def prandtl(self) -> Value:
+        return self.viscosity * self.heat_capacity / self.conductivity
+
+
+@dataclass(frozen=True)
+class Liquid:
+    """Fits against temperature at `datum_pressure`, and what each gains per pascal above it.
+
+    The fits cover `span`. Their source vouches for `trusted`, which may be narrower.
+    """
+
+    provenance: Provenance
+    span: Span
+    trusted: Span
+    freezing_point: float | None
+    datum_pressure: float
+    density: Spline
+    density_gain: Spline
+    enthalpy: Spline
+    enthalpy_gain: Spline
+    log_viscosity: Spline
+    log_viscosity_gain: Spline | None
+    conductivity: Spline
+    # Against -1/T, so that it goes on as Clausius and Clapeyron say.
+    log_vapour_pressure: Spline | None
+
+    def state(self, pressure: Value, temperature: Value) -> FluidState:
+        excess = pressure - self.datum_pressure
+        density_gain = self.density_gain(temperature)
+        enthalpy_gain = self.enthalpy_gain(temperature)
+        log_viscosity = self.log_viscosity(temperature)
+        if self.log_viscosity_gain is not None:
+            log_viscosity = log_viscosity + excess * self.log_viscosity_gain(temperature)
+
+        def per_kelvin(at_datum: Spline, gain: Spline) -> Value:
+            return at_datum.slope(temperature) + excess * gain.slope(temperature)
+
+        return FluidState(
+            pressure=pressure,
+            temperature=temperature,
+            density=self.density(temperature) + excess * density_gain,
+            enthalpy=self.enthalpy(temperature) + excess * enthalpy_gain,
+            viscosity=exp(log_viscosity),
+            conductivity=self.conductivity(temperature),
+            vapour_pressure=self.vapour_pressure(temperature),
+            heat_capacity=per_kelvin(self.enthalpy, self.enthalpy_gain),
+            density_per_kelvin=per_kelvin(self.density, self.density_gain),
+            density_per_pascal=density_gain,
+            enthalpy_per_pascal=enthalpy_gain,
+            log_viscosity_per_kelvin=self.log_viscosity.slope(temperature),
+        )
+
+    def vapour_pressure(self, temperature: Value) -> Value:
+        """The vapour pressure, or zero where none is known."""
+        if self.log_vapour_pressure is None:
+            return 0.0 * temperature
+        return exp(self.log_vapour_pressure(-1 / temperature))
+
+    def lowest_pressure(self, temperature: Value) -> Value:
+        """One atmosphere, or the vapour pressure where that is higher."""
+        return maximum(ATMOSPHERE, self.vapour_pressure(temperature))
+
+    def require_liquid(self, temperature: float, pressure: float = math.inf) -> None:
+        """Raise a ValueError, with the remedy, unless this is a liquid that the fits cover."""
+        name, show = self.provenance.name, TEMPERATURE.show
+        if self.freezing_point is not None and temperature < self.freezing_point - 1e-9:
+            raise ValueError(
+                f"{name} is frozen at {show(temperature)}. Give at least "
+                f"{show(self.freezing_point)}, or choose another fluid."
+            )
+        if temperature not in self.span:
+            raise ValueError(
+                f"{name} has no data at {show(temperature)}. Stay within {self.span}, or define "
+                "a fluid that covers it."
+            )
+        boiling = float(self.vapour_pressure(temperature))
+        if pressure < boiling:
+            raise ValueError(
+                f"{name} boils at {show(temperature)} and {pressure / 1e5:.4g} bar. Raise the "
+                f"pressure above {boiling / 1e5:.4g} bar, or lower the temperature."
+            )

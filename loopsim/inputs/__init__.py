@@ -1,0 +1,1 @@
+"""Quantities with units, tables, schedules, and reading users' files into them."""

@@ -1,0 +1,230 @@
+"""Declare a parameter once: its unit, bounds and parsing follow from the declaration."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from numbers import Real
+from pathlib import Path
+from typing import Annotated, Any, TypeAlias
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, model_validator
+from pydantic_core import core_schema
+
+from loopsim.inputs import dimensions as dim
+from loopsim.inputs import units
+from loopsim.inputs.dimensions import Dimension
+from loopsim.inputs.problems import InputError, KeyedError, suggest
+from loopsim.inputs.schedules import Schedule
+from loopsim.inputs.tables import TABLE_KEYS, Table, is_list, read_table
+
+# No physical value in SI comes near these, and beyond them the equations overflow.
+_LARGEST, _SMALLEST = 1e15, 1e-15
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where values come from. In a file a bare number is refused; in Python it is SI."""
+
+    folder: Path = Path()
+    needs_units: bool = False
+    # Filled as files are read, so that no output is ever written over one.
+    files: list[Path] = field(default_factory=list)
+
+    def table(
+        self, entry: Any, known: Mapping[str, Dimension], other: Dimension | None = None
+    ) -> Table:
+        table = read_table(entry, known, self.folder, other)
+        self.files.extend(filter(None, [table.file]))
+        return table
+
+
+class _Refusing(type(BaseModel)):  # type: ignore[misc]
+    """Words the mistakes in a group that is built in Python as those in a file are worded."""
+
+    def __call__(cls: Any, /, **entries: Any) -> Any:
+        from loopsim.inputs.validation import problems_in
+
+        try:
+            return super().__call__(**entries)
+        except ValidationError as error:
+            raise InputError(problems_in(error, cls, ""), cls.__name__) from None
+
+
+class Parameters(BaseModel, metaclass=_Refusing):
+    """A group of declared parameters. Unknown keys are refused, and values never change."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        arbitrary_types_allowed=True,
+        defer_build=True,
+    )
+
+    def one_of(self, *keys: str, required: bool = True) -> None:
+        """Refuse the group unless exactly one (or at most one) of these keys is given."""
+        given = [key for key in keys if getattr(self, key) is not None]
+        if len(given) > 1:
+            raise KeyedError(given[1], f"This conflicts with {given[0]}. Keep one of the two.")
+        if required and not given:
+            raise KeyedError(keys[0], f"This is missing. Give {' or '.join(keys)}.")
+
+
+class TabulatedParameters(Parameters):
+    """A group whose `table` may be written among its other keys."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gather_table(cls, entry: Any) -> Any:
+        if not isinstance(entry, Mapping) or not any(key in entry for key in TABLE_KEYS):
+            return entry
+        others = {key: value for key, value in entry.items() if key not in TABLE_KEYS}
+        return others | {"table": {key: entry[key] for key in TABLE_KEYS if key in entry}}
+
+
+class Reader:
+    """An annotation that reads a user's entry into the value that loopsim keeps."""
+
+    def read(self, entry: Any, origin: Origin) -> Any:
+        raise NotImplementedError
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        def validate(entry: Any, info: ValidationInfo) -> Any:
+            return self.read(entry, info.context if isinstance(info.context, Origin) else Origin())
+
+        return core_schema.with_info_plain_validator_function(validate)
+
+
+@dataclass(frozen=True)
+class Quantity(Reader):
+    """A number with a unit, kept in SI."""
+
+    dimension: Dimension
+    above: float | None = None
+    least: float | None = None
+    most: float | None = None
+
+    def read(self, entry: Any, origin: Origin) -> Any:
+        example = self.dimension.example
+        if isinstance(entry, str):
+            return self.bounded(units.parse_quantity(entry, self.dimension))
+        if not isinstance(entry, Real) or (isinstance(entry, bool) and self.dimension.si != "1"):
+            raise ValueError(f'Give one {self.dimension.name}, such as "{example}".')
+        if origin.needs_units and self.dimension.si != "1":
+            unit = example.partition(" ")[2]
+            raise ValueError(f'A {self.dimension.name} needs its unit, as in "{entry} {unit}".')
+        return self.bounded(float(entry) if abs(entry) < 1e300 else math.inf)
+
+    def bounded(self, value: float) -> float:
+        name, show = self.dimension.name, self.dimension.show
+        if not abs(value) < _LARGEST or 0 < abs(value) < _SMALLEST:
+            raise ValueError(f'No {name} has this size. Give one like "{self.dimension.example}".')
+        if self.dimension == dim.FRACTION and self.most == 1 and value > 1:
+            percent = f', such as {value / 100:g} or "{value:g} %"' if value <= 100 else ""
+            raise ValueError(f"Give a fraction from 0 to 1{percent}.")
+        if self.above is not None and value <= self.above:
+            raise ValueError(f"This is too low. Give a {name} above {show(self.above, 5)}.")
+        if self.least is not None and value < self.least:
+            raise ValueError(f"This is too low. Give a {name} of at least {show(self.least)}.")
+        if self.most is not None and value > self.most:
+            raise ValueError(f"This is too high. Give a {name} of at most {show(self.most)}.")
+        return value
+
+
+@dataclass(frozen=True)
+class Scheduled(Quantity):
+    """A quantity that may change with time, kept as a `Schedule`."""
+
+    def read(self, entry: Any, origin: Origin) -> Schedule:
+        if isinstance(entry, Schedule):
+            entry, origin = vars(entry), Origin()
+        if not isinstance(entry, Mapping):
+            return Schedule.constant(Quantity.read(self, entry, origin))
+        keys = ("at", "values", "shape", "period", *TABLE_KEYS)
+        for key in entry.keys() - set(keys):
+            raise KeyedError(key, f"A schedule has no such key. {suggest(key, keys)}", entry[key])
+        table = {key: entry[key] for key in TABLE_KEYS if key in entry}
+        if table and ("at" in entry or "values" in entry):
+            raise ValueError("Give a schedule either at and values, or a table, not both.")
+        at, values = self._from_table(table, origin) if table else self._from_lists(entry, origin)
+        period = entry.get("period")
+        if period is not None:
+            period = _read_under("period", Quantity(dim.TIME, above=0), period, origin)
+        return Schedule(at, values, entry.get("shape", "linear"), period)
+
+    def _from_lists(self, entry: Mapping[str, Any], origin: Origin) -> list[tuple[float, ...]]:
+        if not (is_list(entry.get("at")) and is_list(entry.get("values"))):
+            example = f'"{self.dimension.example}"'
+            raise ValueError(
+                f'Write a schedule as {{ at = ["0 s", "10 s"], values = [{example}, {example}] }}.'
+            )
+        single = Quantity(self.dimension, self.above, self.least, self.most)
+        return [
+            tuple(_read_under(key, reader, item, origin) for item in entry[key])
+            for key, reader in (("at", Quantity(dim.TIME)), ("values", single))
+        ]
+
+    def _from_table(self, entry: Mapping[str, Any], origin: Origin) -> list[tuple[float, ...]]:
+        table = origin.table(entry, {"time": dim.TIME}, other=self.dimension)
+        names = [name for name in table.columns if name != "time"]
+        if "time" not in table or len(names) != 1:
+            raise ValueError('A schedule\'s table has two columns: "time [s]" and the value.')
+        times, values = table.pairs("time", names[0])
+        return [tuple(times.tolist()), tuple(self.bounded(value) for value in values.tolist())]
+
+
+def _read_under(key: str, reader: Reader, entry: Any, origin: Origin) -> Any:
+    try:
+        return reader.read(entry, origin)
+    except ValueError as error:
+        raise KeyedError(key, str(error), entry) from None
+
+
+@dataclass(frozen=True)
+class Viscosity:
+    """A viscosity as the user gave it: kinematic in m²/s, or dynamic in Pa s."""
+
+    value: float
+    is_kinematic: bool
+
+    def dynamic(self, density: Any) -> Any:
+        return self.value * density if self.is_kinematic else self.value
+
+
+class _ViscosityReader(Reader):
+    def read(self, entry: Any, origin: Origin) -> Viscosity:
+        if isinstance(entry, Viscosity):
+            return entry
+        # Even in Python a bare number will not do: it could be either kind.
+        unit = units.split_quantity(str(entry), dim.KINEMATIC_VISCOSITY)[1]
+        dimension = units.viscosity_dimension(unit)
+        value = Quantity(dimension, above=0).read(entry, origin)
+        return Viscosity(value, dimension == dim.KINEMATIC_VISCOSITY)
+
+
+@dataclass(frozen=True, eq=False)
+class Columns(Reader):
+    """A table that may hold these columns. A viscosity may be of either kind."""
+
+    known: Mapping[str, Dimension]
+
+    def read(self, entry: Any, origin: Origin) -> Table:
+        return origin.table(entry, self.known)
+
+
+# A schedule in a scenario, and its value at the present instant in the equations.
+Varying: TypeAlias = Any
+
+AnyViscosity = Annotated[Viscosity, _ViscosityReader()]
+Count = Annotated[int, Field(ge=1, strict=True)]
+Conductance = Annotated[float, Quantity(dim.CONDUCTANCE, least=0)]
+Density = Annotated[float, Quantity(dim.DENSITY, above=0)]
+Duration = Annotated[float, Quantity(dim.TIME, above=0)]
+Flow = Annotated[float, Quantity(dim.FLOW, above=0)]
+HeatCapacity = Annotated[float, Quantity(dim.HEAT_CAPACITY, above=0)]
+Length = Annotated[float, Quantity(dim.LENGTH, above=0)]
+Pressure = Annotated[float, Quantity(dim.PRESSURE, above=0)]
+PressureDifference = Annotated[float, Quantity(dim.PRESSURE_DIFFERENCE, above=0)]
+Speed = Annotated[float, Quantity(dim.SPEED, above=0)]
+Temperature = Annotated[float, Quantity(dim.TEMPERATURE, above=0)]
+VaryingTemperature = Annotated[Varying, Scheduled(dim.TEMPERATURE, above=0)]
+Volume = Annotated[float, Quantity(dim.VOLUME, above=0)]

@@ -1,0 +1,55 @@
+"""Mistakes in the input, each with its place, its value and a remedy."""
+
+import difflib
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One mistake. `message` says what is wrong and how to mend it."""
+
+    key: str
+    message: str
+    value: object = None
+
+    def __str__(self) -> str:
+        place = self.key
+        if self.value is not None:
+            text = json.dumps(self.value, ensure_ascii=False, default=str)
+            place += f" = {text if len(text) <= 90 else text[:87] + '...'}"
+        return f"{place}: {self.message}" if place else self.message
+
+
+class InputError(ValueError):
+    """The input was refused. `problems` holds every mistake that was found."""
+
+    def __init__(self, problems: Iterable[Problem], file: str | None = None) -> None:
+        self.problems = list(problems)
+        self.file = file
+        super().__init__(self.problems, file)
+
+    def __str__(self) -> str:
+        count = len(self.problems)
+        heading = f"{self.file or 'The input'} has {count} mistake{'s' if count != 1 else ''}:"
+        return "\n".join([heading, *(f"  - {problem}" for problem in self.problems)])
+
+
+class KeyedError(ValueError):
+    """A mistake that a check across several keys pins on one of them."""
+
+    def __init__(self, key: str, message: str, value: object = None) -> None:
+        super().__init__(message)
+        self.key = key
+        self.value = value
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """Return a remedy for an unknown name: the nearest known one, or else all of them."""
+    known = list(choices)
+    by_lower_case = {choice.lower(): choice for choice in known}
+    nearest = difflib.get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.7)
+    if nearest:
+        return f'Did you mean "{by_lower_case[nearest[0]]}"?'
+    return f"Choose from: {', '.join(known)}." if known else "None is defined: add one."

@@ -1,0 +1,77 @@
+"""Values that change with time."""
+
+import bisect
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """`values` at the times `at`, in SI. The first holds before them, and the last after.
+
+    With a `period` the whole repeats, and the last value holds to the end of each period.
+    """
+
+    at: tuple[float, ...]
+    values: tuple[float, ...]
+    shape: Literal["linear", "step"] = "linear"
+    period: float | None = None
+
+    def __post_init__(self) -> None:
+        if not self.at or len(self.at) != len(self.values):
+            raise ValueError(
+                f"The schedule has {len(self.at)} times and {len(self.values)} values. "
+                "Give one value for each time."
+            )
+        if self.at[0] < 0:
+            raise ValueError("A schedule's times start from 0 s. Remove the negative one.")
+        for earlier, later in pairwise(self.at):
+            if later <= earlier:
+                raise ValueError(
+                    f"The schedule goes from {earlier:g} s to {later:g} s. Put its times in "
+                    'rising order; for a jump use shape = "step".'
+                )
+        if self.shape not in ("linear", "step"):
+            raise ValueError(f'The shape "{self.shape}" is not known. Use "linear" or "step".')
+        if self.period is not None and not self.period >= max(self.at[-1], 1e-6):
+            raise ValueError(
+                f"The period of {self.period:g} s ends before the schedule does. Lengthen it."
+            )
+
+    @classmethod
+    def constant(cls, value: float) -> "Schedule":
+        return cls((0.0,), (value,))
+
+    @property
+    def largest(self) -> float:
+        """The greatest magnitude that the value reaches."""
+        return max(abs(value) for value in self.values)
+
+    @property
+    def last_change(self) -> float:
+        """The time from which the value stays as it is."""
+        moving = [k for k, value in enumerate(self.values) if value != self.values[-1]]
+        if not moving:
+            return 0.0
+        return math.inf if self.period else self.at[moving[-1] + 1]
+
+    def piece(self, time: float) -> tuple[float, float, float]:
+        """Return the value and slope just after `time`, and the time of the next corner.
+
+        >>> Schedule((0.0, 10.0), (0.0, 50.0)).piece(4.0)
+        (20.0, 5.0, 10.0)
+        """
+        # A corner reached by summing steps may be missed by round-off.
+        nudged = time + 1e-13 * max(time, 1.0)
+        start = math.floor(nudged / self.period) * self.period if self.period else 0.0
+        index = bisect.bisect_right(self.at, nudged - start)
+        if index == len(self.at):
+            return self.values[-1], 0.0, start + self.period if self.period else math.inf
+        corner = start + self.at[index]
+        if index == 0 or self.shape == "step":
+            return self.values[max(index - 1, 0)], 0.0, corner
+        before = index - 1
+        slope = (self.values[index] - self.values[before]) / (self.at[index] - self.at[before])
+        return self.values[before] + slope * (time - start - self.at[before]), slope, corner

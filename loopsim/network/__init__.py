@@ -1,0 +1,1 @@
+"""Cells, faces, solids and shafts: joins ports, numbers states and writes the balances."""

@@ -1,0 +1,243 @@
+"""Mass, momentum and energy, written once for every network.
+
+A junction holds no liquid. Its pressure is whatever keeps the flows through its ports summing to
+zero, so one of those flows needs no state, and the Jacobian stays local.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import casadi
+from casadi import SX
+
+from loopsim.correlations.maths import GRAVITY, Value, maximum, negative, positive, sqrt
+from loopsim.correlations.smoothing import FLOW_WIDTH
+from loopsim.network.elements import Cell, Face, Loop, Port, State
+from loopsim.network.part import Network
+
+_SHORTEST_SOUND_DAMPING = 2e-3
+# Keep a junction's mixing and pressure defined when nothing flows, or nothing can.
+_NO_FLOW, _NO_ADMITTANCE = 1e-12, 1e-20
+
+
+@dataclass(frozen=True)
+class Branch:
+    """A face seen from its junction: `sign` makes its flow positive towards the junction."""
+
+    port: Port
+    face: Face
+    cell: Cell
+    sign: int
+
+    @property
+    def inflow(self) -> Value:
+        return self.sign * self.face.mass_flow
+
+
+@dataclass
+class _Inflows:
+    """What the faces bring a cell. `excess` is the enthalpy above its own that comes with it."""
+
+    mass: Value = 0.0
+    excess: Value = 0.0
+    kinetic: Value = 0.0
+
+
+@dataclass(frozen=True)
+class Holdings:
+    """What the ledgers count, taken from the states alone and not from their rates."""
+
+    energy: Value
+    mass: Value
+    heat_capacity: Value
+    mass_inflow: Value
+
+
+def write_balances(network: Network, junctions: Sequence[Sequence[Port]]) -> Holdings:
+    """Give every state its rate, and define every flow and port pressure."""
+    branches_at = _branches(network, junctions)
+    inner = [face for face in network.faces if len(face.cells) == 2]
+    inflows: dict[Cell, _Inflows] = defaultdict(_Inflows)
+    for face in inner:
+        _carry_between_cells(face, inflows)
+    for branches in branches_at:
+        _carry_through_junction(network, branches, inflows)
+
+    damping = _sound_damping(network)
+    pushing = {
+        cell: cell.fluid.pressure + damping[cell.loop] * _rates(cell, inflows[cell])[2]
+        for cell in network.cells
+    }
+    accelerations: dict[Face, Value] = {}
+    for face in inner:
+        start, end = face.cells
+        accelerations[face] = _admittance(face) * (pushing[start] - pushing[end]) + _forced(face)
+    for branches in branches_at:
+        accelerations |= _solve_junction(network, branches, pushing)
+
+    dependent = {branches[-1].face for branches in branches_at}
+    for face, acceleration in accelerations.items():
+        cell = face.cells[0]
+        if face not in dependent:
+            flow = State(cell.part, "flow", 0.0, cell.loop.mass_flow, face.mass_flow, acceleration)
+            network.states.append(flow)
+        for cell in face.cells:
+            inflows[cell].kinetic += _momentum(face) * acceleration / len(face.cells)
+
+    _write_cell_rates(network, inflows)
+    for solid in network.solids:
+        solid.thermal.rate = solid.heat / solid.heat_capacity
+    for shaft in network.shafts.values():
+        shaft.turning.rate = shaft.torque / shaft.inertia
+        network.definitions.append((shaft.acceleration, shaft.turning.rate))
+    return _holdings(network, inflows)
+
+
+def _branches(network: Network, junctions: Sequence[Sequence[Port]]) -> list[list[Branch]]:
+    """Return each junction's branches, with the one whose flow needs no state last."""
+    by_port = {
+        side: Branch(side, face, face.cells[0], sign)
+        for face in network.faces
+        for side, sign in ((face.start, -1), (face.end, 1))
+        if isinstance(side, Port)
+    }
+
+    def can_follow(branch: Branch) -> tuple[bool, bool]:
+        # A flow that must be exactly zero or exactly imposed keeps its own state.
+        return branch.face.coupling is None, not branch.cell.is_rigid
+
+    return [sorted((by_port[port] for port in ports), key=can_follow) for ports in junctions]
+
+
+def _carry_between_cells(face: Face, inflows: dict[Cell, _Inflows]) -> None:
+    start, end = face.cells
+    fall = start.total_enthalpy - end.total_enthalpy
+    inflows[start].mass -= face.mass_flow
+    inflows[end].mass += face.mass_flow
+    inflows[start].excess += negative(face.mass_flow) * fall
+    inflows[end].excess += positive(face.mass_flow) * fall
+
+
+def _carry_through_junction(
+    network: Network, branches: Sequence[Branch], inflows: dict[Cell, _Inflows]
+) -> None:
+    *others, last = branches
+    network.definitions.append((last.face.mass_flow, -last.sign * sum(b.inflow for b in others)))
+    nominal = last.port.loop.mass_flow
+    for branch in branches:
+        feeders = [other for other in branches if other is not branch]
+        enthalpy = _mixed(feeders, "total_enthalpy", _NO_FLOW * nominal)
+        temperature = _mixed(feeders, "temperature", FLOW_WIDTH * nominal)
+        network.definitions.append((branch.port.arriving_temperature, temperature))
+        inflows[branch.cell].mass -= branch.inflow
+        inflows[branch.cell].excess += positive(-branch.inflow) * (
+            enthalpy - branch.cell.total_enthalpy
+        )
+
+
+def _mixed(feeders: Sequence[Branch], quantity: str, least_flow: Value) -> Value:
+    values = [getattr(feeder.cell, quantity) for feeder in feeders]
+    if len(values) == 1:
+        return values[0]
+    weights = [positive(feeder.inflow) + least_flow for feeder in feeders]
+    return sum(weight * value for weight, value in zip(weights, values, strict=True)) / sum(weights)
+
+
+def _admittance(face: Face) -> Value:
+    return (1.0 if face.coupling is None else face.coupling) / face.inertance
+
+
+def _forced(face: Face) -> Value:
+    """The acceleration of a face's flow when the pressures at its ends are equal."""
+    density = sum(cell.fluid.density for cell in face.cells) / len(face.cells)
+    weight = density * (GRAVITY * (face.end.height - face.start.height))
+    return face.pressure_gain / face.inertance - _admittance(face) * weight
+
+
+def _momentum(face: Face) -> Value:
+    """The slope of a face's kinetic energy against its mass flow."""
+    return face.inertance / face.cells[0].loop.start.density * face.mass_flow
+
+
+def _solve_junction(
+    network: Network, branches: Sequence[Branch], pushing: dict[Cell, Value]
+) -> dict[Face, Value]:
+    """Define the junction's pressure, and return the acceleration of each of its faces."""
+    weights = [_admittance(branch.face) for branch in branches]
+    if branches[-1].face.coupling is not None:
+        weights = [weight + _NO_ADMITTANCE for weight in weights]
+    # Pressures are counted from one of the cells', so that small differences keep their digits.
+    datum = pushing[branches[-1].cell]
+    heads = [pushing[branch.cell] - datum for branch in branches]
+    forced = [branch.sign * _forced(branch.face) for branch in branches]
+    pull = sum(weight * head for weight, head in zip(weights, heads, strict=True)) + sum(forced)
+    level = pull / sum(weights)
+    network.definitions += [(branch.port.pressure, datum + level) for branch in branches]
+    return {
+        branch.face: branch.sign * (weight * (head - level) + force)
+        for branch, weight, head, force in zip(branches, weights, heads, forced, strict=True)
+    }
+
+
+def _sound_damping(network: Network) -> dict[Loop, Value]:
+    """Each loop's bulk viscosity, as a time: enough to overdamp its slowest sound wave."""
+    volume: dict[Loop, Value] = defaultdict(float)
+    inertance: dict[Loop, Value] = defaultdict(float)
+    for cell in network.cells:
+        volume[cell.loop] += cell.volume if cell.is_rigid else 0.0
+    for face in network.faces:
+        inertance[face.cells[0].loop] += face.inertance
+    return {
+        loop: maximum(
+            sqrt(inertance[loop] * volume[loop] * loop.start.density_per_pascal),
+            _SHORTEST_SOUND_DAMPING,
+        )
+        for loop in volume
+    }
+
+
+def _rates(cell: Cell, inflows: _Inflows) -> tuple[Value, Value, Value]:
+    """Solve a cell's mass and energy balances for the rates of filling, temperature, pressure."""
+    if cell.filling is None:
+        return 0.0, 0.0, 0.0
+    fluid = cell.fluid
+    stiffness, growth = (
+        (1.0, 0.0)
+        if cell.is_rigid
+        else (casadi.jacobian(SX(x), cell.filling.value) for x in (fluid.pressure, cell.volume))
+    )
+    power = (inflows.excess + cell.heat - inflows.kinetic) / cell.volume
+    capacity = fluid.density * fluid.heat_capacity
+    compression = (1 - fluid.density * fluid.enthalpy_per_pascal) * stiffness
+    expansion = fluid.density_per_kelvin / capacity
+    storage = fluid.density_per_pascal * stiffness + fluid.density * growth / cell.volume
+    filling = (inflows.mass / cell.volume - expansion * power) / (storage + expansion * compression)
+    return filling, (power + compression * filling) / capacity, stiffness * filling
+
+
+def _write_cell_rates(network: Network, inflows: dict[Cell, _Inflows]) -> None:
+    for cell in network.cells:
+        into = inflows[cell]
+        carried = into.mass * cell.total_enthalpy + into.excess
+        if cell.filling is None or cell.thermal is None:
+            network.exchange(cell.part, "enthalpy of the flow", -carried)
+            continue
+        cell.filling.rate, cell.thermal.rate, _ = _rates(cell, into)
+        cell.filling.conserved = (cell.mass, into.mass)
+        cell.thermal.conserved = (cell.energy, carried + cell.heat)
+
+
+def _holdings(network: Network, inflows: dict[Cell, _Inflows]) -> Holdings:
+    inside = [cell for cell in network.cells if cell.filling is not None]
+    moving = [face for face in network.faces if face.cells[0].filling is not None]
+    return Holdings(
+        energy=sum(cell.energy for cell in inside)
+        + sum(_momentum(face) * face.mass_flow / 2 for face in moving)
+        + sum(s.heat_capacity * (s.temperature - s.thermal.initial) for s in network.solids)
+        + sum(shaft.inertia * shaft.speed**2 / 2 for shaft in network.shafts.values()),
+        mass=sum(cell.mass for cell in inside),
+        heat_capacity=sum(cell.mass * cell.fluid.heat_capacity for cell in inside)
+        + sum(solid.heat_capacity for solid in network.solids),
+        mass_inflow=-sum(inflows[cell].mass for cell in network.cells if cell.filling is None),
+    )

@@ -1,0 +1,166 @@
+"""The few kinds of thing that every part is made of."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import casadi
+from casadi import SX
+
+from loopsim.correlations.maths import GRAVITY, Value
+from loopsim.fluids.liquid import FluidState
+from loopsim.network.plan import LoopPlan
+
+StateKind = Literal["temperature", "pressure", "volume", "flow", "speed", "other"]
+
+
+def unknown() -> SX:
+    """A value that the assembly defines once every part has been built."""
+    return SX.sym("unknown")
+
+
+@dataclass(eq=False)
+class State:
+    """A value that is integrated. A change of `scale` in it is a large one.
+
+    `conserved` is (amount, its rate) where the state's equation stands for a conservation law.
+    """
+
+    part: str
+    kind: StateKind
+    initial: Value
+    scale: Value
+    value: SX = field(default_factory=unknown)
+    rate: Value = 0.0
+    conserved: tuple[Value, Value] | None = None
+
+
+class Loop:
+    """A loop's liquid, its state at the start, and its scales."""
+
+    def __init__(self, name: str, plan: LoopPlan) -> None:
+        self.name, self.plan = name, plan
+        self.liquid, self.flow = plan.liquid, plan.flow
+        # Calling a function copies its expressions far faster than Python writes them again.
+        pressure, temperature = unknown(), unknown()
+        properties = list(vars(plan.liquid.state(pressure, temperature)).values())
+        self._properties = casadi.Function(
+            "liquid", [pressure, temperature], properties, {"allow_free": True}
+        )
+        self.start = self.state(plan.pressure, plan.temperature)
+        self.mass_flow = plan.flow * self.start.density
+
+    def state(self, pressure: Value, temperature: Value) -> FluidState:
+        return FluidState(*self._properties.call([SX(pressure), SX(temperature)], True, False))
+
+    def pressure_at_rest(self, height: Value) -> Value:
+        return self.start.pressure - self.start.density * GRAVITY * height
+
+
+@dataclass(eq=False)
+class Port:
+    """Where a part meets a junction. `arriving_temperature` is what would flow in there."""
+
+    loop: Loop
+    height: Value
+    pressure: SX = field(default_factory=unknown)
+    arriving_temperature: SX = field(default_factory=unknown)
+
+
+@dataclass(eq=False)
+class Cell:
+    """A mixed volume of liquid.
+
+    Its pressure and volume both follow one state, `filling`; `displaced_energy` is the work
+    that its growth has done on a gas space. A cell with no states lies outside the model.
+    """
+
+    part: str
+    loop: Loop
+    fluid: FluidState
+    volume: Value
+    height: Value
+    filling: State | None = None
+    thermal: State | None = None
+    displaced_energy: Value = 0.0
+    is_rigid: bool = True
+    heat: Value = 0.0
+
+    @property
+    def temperature(self) -> Value:
+        return self.fluid.temperature
+
+    @property
+    def mass(self) -> Value:
+        return self.fluid.density * self.volume
+
+    @property
+    def total_enthalpy(self) -> Value:
+        """Per kg, with the potential energy, counted from the loop's start."""
+        return self.fluid.enthalpy - self.loop.start.enthalpy + GRAVITY * self.height
+
+    @property
+    def energy(self) -> Value:
+        internal = self.mass * self.total_enthalpy - self.fluid.pressure * self.volume
+        return internal + self.displaced_energy
+
+
+@dataclass(eq=False)
+class Face:
+    """A mass flow from `start` to `end`, at least one of which is a cell.
+
+    inertance · dm/dt = coupling · (pressure difference less the weight) + pressure_gain
+
+    A `coupling` of zero cuts the flow off from the pressures: a shut valve, an imposed flow.
+    """
+
+    start: Cell | Port
+    end: Cell | Port
+    inertance: Value
+    mass_flow: SX = field(default_factory=unknown)
+    pressure_gain: Value = 0.0
+    coupling: Value | None = None
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [side for side in (self.start, self.end) if isinstance(side, Cell)]
+
+
+@dataclass(eq=False)
+class Solid:
+    """A wall, casing or winding at one temperature."""
+
+    thermal: State
+    heat_capacity: Value
+    heat: Value = 0.0
+
+    @property
+    def temperature(self) -> Value:
+        return self.thermal.value
+
+
+@dataclass(eq=False)
+class Shaft:
+    """Rotors that turn together. `wetted_by` is the liquid that a wet rotor runs in."""
+
+    turning: State
+    inertia: Value = 0.0
+    torque: Value = 0.0
+    acceleration: SX = field(default_factory=unknown)
+    wetted_by: Cell | None = None
+
+    @property
+    def speed(self) -> Value:
+        return self.turning.value
+
+
+@dataclass(frozen=True)
+class Alarm:
+    """What to tell the user once a margin has been negative for `hold` seconds.
+
+    `message` follows the part's name, and may quote the part's signals as {name}.
+    """
+
+    code: str
+    message: str
+    hold: float = 0.0
+    stops: bool = False

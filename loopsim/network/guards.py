@@ -1,0 +1,103 @@
+"""Alarms that every part with liquid in it gets: freezing, boiling, range and pressure."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from functools import reduce
+
+from loopsim.correlations.maths import Value, maximum, minimum
+from loopsim.network.elements import Alarm, Cell, Loop
+from loopsim.network.part import Network
+
+# A start on the edge of a range must not trip on the hundredths of a kelvin of decompression.
+_RANGE_SLACK, _FREEZING_SLACK = 0.5, 0.01
+# Beyond this share the density is no longer linear in pressure.
+_MOST_COMPRESSION = 0.1
+_SEALED_RISE = 10e5
+# A sudden start sends a short dip through a line. Only a lasting one is boiling.
+_DIP_HOLD, _BOILING_HOLD = 0.05, 0.5
+
+
+def add_guards(network: Network) -> None:
+    by_part: dict[tuple[str, Loop], list[Cell]] = defaultdict(list)
+    by_loop: dict[Loop, list[Cell]] = defaultdict(list)
+    for cell in network.cells:
+        if cell.filling is not None:
+            by_part[cell.part, cell.loop].append(cell)
+            by_loop[cell.loop].append(cell)
+    for (part, loop), cells in by_part.items():
+        network.alarms += [(part, alarm, margin) for margin, alarm in _guards(loop, cells)]
+    for loop, cells in by_loop.items():
+        if loop.plan.is_sealed:
+            lowest = _least(cells, lambda cell: cell.fluid.pressure)
+            alarm = Alarm(
+                "overpressure",
+                "is more than 10 bar above the filling pressure, as is its whole loop, which has "
+                "no room to expand. Add an accumulator or a tank.",
+            )
+            network.alarms.append(
+                (cells[0].part, alarm, loop.start.pressure + _SEALED_RISE - lowest)
+            )
+
+
+def boiling_guards(loop: Loop, pressure_above_vapour: Value) -> list[tuple[Value, Alarm]]:
+    name = loop.liquid.provenance.name
+    remedy = f"Raise loops.{loop.name}.pressure"
+    boils = f"boils: its pressure falls below the vapour pressure of {name}. {remedy}, or cool it."
+    dips = (
+        f"dips below the vapour pressure of {name} for a moment, which the model rides through "
+        f"as liquid. {remedy}, or start and stop more gently."
+    )
+    return [
+        (pressure_above_vapour, Alarm("boiling", boils, _BOILING_HOLD, stops=True)),
+        (pressure_above_vapour, Alarm("cavitation", dips, _DIP_HOLD)),
+    ]
+
+
+def _least(cells: Iterable[Cell], measure: Callable[[Cell], Value]) -> Value:
+    return reduce(minimum, map(measure, cells))
+
+
+def _guards(loop: Loop, cells: list[Cell]) -> list[tuple[Value, Alarm]]:
+    liquid, name = loop.liquid, loop.liquid.provenance.name
+    coldest = _least(cells, lambda cell: cell.temperature)
+    hottest = -_least(cells, lambda cell: -cell.temperature)
+    highest = -_least(cells, lambda cell: -cell.fluid.pressure)
+    compression = (highest - loop.start.pressure) * loop.start.density_per_pascal
+    ends = f"at {{temperature}}, where the data of {name} end."
+    guards = [
+        (
+            coldest - liquid.span.low + _RANGE_SLACK,
+            Alarm("fluid_range", f"is too cold {ends} Heat it, or extend them.", stops=True),
+        ),
+        (
+            liquid.span.high + _RANGE_SLACK - hottest,
+            Alarm("fluid_range", f"is too hot {ends} Cool it, or extend them.", stops=True),
+        ),
+        (
+            _RANGE_SLACK - maximum(liquid.trusted.low - coldest, hottest - liquid.trusted.high),
+            Alarm(
+                "fluid_range",
+                f"is at {{temperature}}, outside the range in which the data of {name} are "
+                "vouched for. Its properties are extrapolated.",
+            ),
+        ),
+        (
+            loop.plan.max_pressure - highest,
+            Alarm("overpressure", f"passes loops.{loop.name}.max_pressure.", _DIP_HOLD),
+        ),
+        (
+            _MOST_COMPRESSION - compression / loop.start.density,
+            Alarm(
+                "overpressure",
+                "is compressed by a tenth, beyond what the model covers. Give the liquid a way "
+                "out, or room to expand.",
+                stops=True,
+            ),
+        ),
+        *boiling_guards(loop, _least(cells, lambda c: c.fluid.pressure - c.fluid.vapour_pressure)),
+    ]
+    if liquid.freezing_point is not None:
+        freezes = f"reaches the freezing point of {name}. Heat it, or choose another fluid."
+        margin = coldest - liquid.freezing_point + _FREEZING_SLACK
+        guards.insert(0, (margin, Alarm("freezing", freezes, stops=True)))
+    return guards

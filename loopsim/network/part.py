@@ -1,0 +1,138 @@
+"""What a component builds with, and the network that collects what it builds."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import casadi
+from casadi import SX
+
+from loopsim.correlations.maths import Value
+from loopsim.network.elements import Alarm, Cell, Face, Loop, Port, Shaft, Solid, State, StateKind
+from loopsim.network.symbols import Input
+
+TEMPERATURE_SCALE = 10.0
+PRESSURE_SCALE = 1e6
+
+
+@dataclass
+class Network:
+    """Everything that the parts have added. Exchanges are keyed by (part, account)."""
+
+    inputs: list[Input]
+    states: list[State] = field(default_factory=list)
+    cells: list[Cell] = field(default_factory=list)
+    faces: list[Face] = field(default_factory=list)
+    solids: list[Solid] = field(default_factory=list)
+    shafts: dict[str, Shaft] = field(default_factory=dict)
+    exchanges: dict[tuple[str, str], Value] = field(default_factory=dict)
+    signals: dict[str, Value] = field(default_factory=dict)
+    alarms: list[tuple[str, Alarm, Value]] = field(default_factory=list)
+    definitions: list[tuple[SX, Value]] = field(default_factory=list)
+
+    def exchange(self, part: str, account: str, power: Value) -> None:
+        self.exchanges[part, account] = self.exchanges.get((part, account), 0.0) + power
+
+
+@dataclass(frozen=True)
+class Part:
+    """One component's handle on the network. `ports` holds only those that are joined."""
+
+    name: str
+    ports: Mapping[str, Port]
+    network: Network
+
+    @property
+    def loop(self) -> Loop:
+        return next(iter(self.ports.values())).loop
+
+    def state(self, kind: StateKind, initial: Value, scale: Value) -> State:
+        self.network.states.append(State(self.name, kind, initial, scale))
+        return self.network.states[-1]
+
+    def lag(self, value: Value, time: Value, initial: Value, scale: Value) -> Value:
+        """Follow a value with a first-order delay. A force needs this to use a port's pressure."""
+        state = self.state("other", initial, scale)
+        state.rate = (value - state.value) / time
+        return state.value
+
+    def slope(self, scheduled: Value) -> Value:
+        """How fast a scheduled parameter is changing."""
+        inputs = self.network.inputs
+        return next((each.slope for each in inputs if casadi.is_equal(each.value, scheduled)), 0.0)
+
+    def cell(self, loop: Loop, volume: Value, temperature: Value | None, height: Value) -> Cell:
+        """Add a rigid volume, at the loop's starting temperature unless given its own."""
+        filling = self.state("pressure", loop.pressure_at_rest(height), PRESSURE_SCALE)
+        return self._add_cell(loop, filling, filling.value, volume, temperature, height)
+
+    def vessel(
+        self,
+        port: Port,
+        temperature: Value | None,
+        shape: Callable[[Value], tuple[Value, Value, Value]],
+    ) -> Cell:
+        """Add a volume that gives way.
+
+        `shape` turns a filling, which starts at zero and is of order one, into the pressure,
+        the liquid's volume, and the work done so far on whatever gives way.
+        """
+        filling = self.state("volume", 0.0, 1.0)
+        pressure, volume, work = shape(filling.value)
+        cell = self._add_cell(port.loop, filling, pressure, volume, temperature, port.height)
+        cell.displaced_energy, cell.is_rigid = work, False
+        return cell
+
+    def reservoir(self, port: Port, pressure: Value, temperature: Value) -> Cell:
+        """Add liquid outside the model, whose state nothing changes."""
+        fluid = port.loop.state(pressure, temperature)
+        self.network.cells.append(Cell(self.name, port.loop, fluid, 0.0, port.height))
+        return self.network.cells[-1]
+
+    def _add_cell(
+        self,
+        loop: Loop,
+        filling: State,
+        pressure: Value,
+        volume: Value,
+        temperature: Value | None,
+        height: Value,
+    ) -> Cell:
+        initial = loop.start.temperature if temperature is None else temperature
+        thermal = self.state("temperature", initial, TEMPERATURE_SCALE)
+        fluid = loop.state(pressure, thermal.value)
+        self.network.cells.append(Cell(self.name, loop, fluid, volume, height, filling, thermal))
+        return self.network.cells[-1]
+
+    def face(self, start: Cell | Port, end: Cell | Port, inertance: Value) -> Face:
+        self.network.faces.append(Face(start, end, inertance))
+        return self.network.faces[-1]
+
+    def solid(self, heat_capacity: Value, temperature: Value) -> Solid:
+        thermal = self.state("temperature", temperature, TEMPERATURE_SCALE)
+        self.network.solids.append(Solid(thermal, heat_capacity))
+        return self.network.solids[-1]
+
+    def shaft(self, drive: str) -> Shaft:
+        """Return the shaft of the named drive, which sets its scale."""
+        if drive not in self.network.shafts:
+            self.network.states.append(State(drive, "speed", 0.0, 1.0))
+            self.network.shafts[drive] = Shaft(self.network.states[-1])
+        return self.network.shafts[drive]
+
+    def exchange(self, account: str, power: Value, body: Cell | Solid | None = None) -> None:
+        """Book power that enters the model from outside, and heat `body` with it."""
+        self.network.exchange(self.name, account, power)
+        if body is not None:
+            body.heat += power
+
+    def conduct(self, first: Cell | Solid, second: Cell | Solid, conductance: Value) -> None:
+        heat = conductance * (first.temperature - second.temperature)
+        first.heat -= heat
+        second.heat += heat
+
+    def signal(self, **values: Value) -> None:
+        self.network.signals.update({f"{self.name}.{key}": value for key, value in values.items()})
+
+    def watch(self, margin: Value, alarm: Alarm) -> None:
+        """Raise the alarm when `margin` turns negative."""
+        self.network.alarms.append((self.name, alarm, margin))

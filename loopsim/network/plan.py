@@ -1,0 +1,43 @@
+"""What a network is built from: loops, the junctions in them, and parts that add to it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol
+
+from loopsim.fluids.liquid import Liquid
+
+if TYPE_CHECKING:
+    from loopsim.network.part import Part
+
+
+class Buildable(Protocol):
+    def build(self, part: "Part") -> None:
+        """Add cells, forces and heat flows. Every float of `self` is a symbol by now."""
+
+
+@dataclass(frozen=True)
+class LoopPlan:
+    """One charge of liquid at rest. `flow` is its typical volume flow, which sets its scales."""
+
+    liquid: Liquid
+    temperature: float
+    pressure: float
+    flow: float
+    max_pressure: float
+    is_sealed: bool
+
+
+@dataclass(frozen=True)
+class JunctionPlan:
+    """Ports, as (part, port), that meet at one `height` above the loop's pressure reference."""
+
+    loop: str
+    ports: tuple[tuple[str, str], ...]
+    height: float
+
+
+@dataclass(frozen=True)
+class Plan:
+    loops: Mapping[str, LoopPlan]
+    junctions: tuple[JunctionPlan, ...]
+    parts: Mapping[str, Buildable]

@@ -1,0 +1,101 @@
+"""Split a plan into its structure and its numbers, so that one build serves any numbers.
+
+Every float in the plan is a number, and every schedule an input. All else is structure.
+"""
+
+import copy
+import dataclasses
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from casadi import SX
+from pydantic import BaseModel
+
+from loopsim.inputs.schedules import Schedule
+from loopsim.network.plan import Plan
+
+
+@dataclass
+class Numbers:
+    """A plan's numbers and schedules, in the order in which its equations take them."""
+
+    structure: list[Hashable] = field(default_factory=list)
+    values: list[float] = field(default_factory=list)
+    schedules: dict[str, Schedule] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Input:
+    """The symbols of a schedule: its value now, its slope now, and its value at the start."""
+
+    value: SX
+    slope: SX
+    start: SX
+
+
+@dataclass
+class Symbols:
+    values: list[SX] = field(default_factory=list)
+    inputs: list[Input] = field(default_factory=list)
+
+
+def numbers_of(plan: Plan) -> Numbers:
+    numbers = Numbers()
+
+    def collect(node: Any, path: str) -> None:
+        if isinstance(node, float):
+            numbers.values.append(node)
+            numbers.structure.append(float)
+        elif isinstance(node, Schedule):
+            numbers.values.append(node.piece(0.0)[0])
+            numbers.schedules[path] = node
+            numbers.structure.append(Schedule)
+        elif (children := _children(node)) is None:
+            numbers.structure.append(node)
+        else:
+            numbers.structure.append((type(node), *children))
+            for key, child in children.items():
+                collect(child, f"{path}.{key}")
+
+    collect(plan, "")
+    return numbers
+
+
+def with_symbols(plan: Plan) -> tuple[Plan, Symbols]:
+    """Return a copy of the plan with a symbol in place of each number and schedule."""
+    symbols = Symbols()
+
+    def replace(node: Any) -> Any:
+        if not isinstance(node, float | Schedule):
+            return _rebuild(node, replace)
+        symbols.values.append(SX.sym("number"))
+        if isinstance(node, float):
+            return symbols.values[-1]
+        symbols.inputs.append(Input(SX.sym("input"), SX.sym("slope"), symbols.values[-1]))
+        return symbols.inputs[-1].value
+
+    return replace(plan), symbols
+
+
+def _children(node: Any) -> Mapping[Any, Any] | None:
+    if isinstance(node, tuple | list):
+        return dict(enumerate(node))
+    if isinstance(node, Mapping):
+        return node
+    is_record = isinstance(node, BaseModel) or dataclasses.is_dataclass(node)
+    return vars(node) if is_record and not isinstance(node, type) else None
+
+
+def _rebuild(node: Any, replace: Callable[[Any], Any]) -> Any:
+    children = _children(node)
+    if children is None:
+        return node
+    replaced = {key: replace(child) for key, child in children.items()}
+    if isinstance(node, tuple | list):
+        return tuple(replaced.values())
+    if isinstance(node, Mapping):
+        return replaced
+    twin = copy.copy(node)
+    vars(twin).update(replaced)  # frozen, and no longer valid by its own rules
+    return twin

@@ -1,0 +1,97 @@
+"""The report: one HTML file that needs no network."""
+
+import base64
+from collections import defaultdict
+from functools import cache
+from typing import Any
+
+import jinja2
+from matplotlib.figure import Figure
+
+from loopsim import __version__
+from loopsim.correlations.references import Reference
+from loopsim.inputs import dimensions as dim
+from loopsim.report import figures, pump_plots
+from loopsim.report.readings import Readings
+from loopsim.report.schematic import schematic_of
+from loopsim.report.style import house_style, render
+from loopsim.solver.result import Result
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    return jinja2.Environment(
+        loader=jinja2.PackageLoader("loopsim.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+
+
+def _embedded(figure: Figure) -> str:
+    drawing = render(figure, "svg").replace(b"'DejaVu Sans',", b"'DejaVu Sans', Verdana,")
+    return "data:image/svg+xml;base64," + base64.b64encode(drawing).decode()
+
+
+def report_html(result: Result) -> str:
+    readings = Readings(result)
+    description, pumps = readings.description, pump_plots.running_pumps(readings)
+    users = defaultdict[Reference, list[str]](list)
+    for name, part in description.parts.items():
+        for reference in part.references:
+            users[reference].append(name)
+    with house_style():
+        pictures = {
+            "histories": _embedded(figures.histories_figure(readings))
+            if readings.has_history
+            else None,
+            "paths": {pump: _embedded(figures.operating_figure(readings, pump)) for pump in pumps},
+            "powers": {pump: _embedded(figures.power_figure(readings, pump)) for pump in pumps},
+        }
+    return (
+        _templates()
+        .get_template("report.html")
+        .render(
+            readings=readings,
+            description=description,
+            version=__version__,
+            schematics=[schematic_of(readings, loop) for loop in description.fluids],
+            fluids=list(dict.fromkeys(description.fluids.values())),
+            references=users,
+            ledger=_ledger(readings),
+            signals=_signal_rows(readings),
+            **pictures,
+        )
+    )
+
+
+def _ledger(readings: Readings) -> dict[str, Any]:
+    ledger = readings.ledger
+    unit = (dim.ENERGY if readings.outcome.is_transient else dim.POWER).unit_for(ledger.throughput)
+
+    def show(amount: float) -> str:
+        return f"{round(unit.convert(amount), 4) + 0.0:.4f}"
+
+    return {
+        "unit": unit.label,
+        "entered": [
+            (part, account, show(amount)) for (part, account), amount in ledger.entered.items()
+        ],
+        "sum": show(sum(ledger.entered.values())),
+        "stored": show(ledger.stored),
+    }
+
+
+def _signal_rows(readings: Readings) -> list[list[str]]:
+    result = readings.result
+    return [
+        [
+            name,
+            *(
+                readings.show(name, int(row))
+                for row in (0, -1, result[name].argmin(), result[name].argmax())
+            ),
+        ]
+        for name in result.signals
+    ]

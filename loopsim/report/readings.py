@@ -1,0 +1,250 @@
+"""What a result has to say, in words and figures, for the terminal and the report alike."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from loopsim.inputs import dimensions as dim
+from loopsim.inputs.dimensions import DisplayUnit, show_number
+from loopsim.solver.limits import Verdict
+from loopsim.solver.result import Result
+
+Tone = Literal["good", "caution", "bad"]
+
+_PUMP_ROWS = (
+    "temperature",
+    "viscosity",
+    "speed",
+    "flow",
+    "head",
+    "shaft_power",
+    "efficiency",
+    "torque",
+    "drive_torque",
+    "npsh_available",
+)
+_MOTOR_ROWS = ("torque", "current", "electrical_power", "winding_temperature")
+_OTHER_ROWS = ("temperature", "viscosity", "flow", "pressure_rise", "hydraulic_power")
+_LABELS = {
+    "npsh_available": "NPSH available",
+    "npsh_required": "NPSH required",
+    "npsh_margin": "NPSH margin",
+    "drive_torque": "torque with spin-up",
+}
+_WORST_WHEN_LOW = ("npsh_available",)
+# A start is over when flow and speed change by less than this while as long again passes.
+_STARTED = 0.02
+_LEDGER_LIMIT = 1e-4
+
+
+@dataclass(frozen=True)
+class Row:
+    part: str
+    quantity: str
+    unit: str
+    cold: str
+    final: str
+    peak: str
+    time_of_peak: str
+
+
+@dataclass(frozen=True)
+class LimitRow:
+    signal: str
+    bounds: str
+    worst: str
+    met: bool
+
+
+def label_of(signal: str) -> str:
+    return _LABELS.get(signal, signal.replace("_", " "))
+
+
+class Readings:
+    def __init__(self, result: Result) -> None:
+        self.result = result
+        self.description, self.outcome = result._description, result._outcome
+        self.verdicts, self.ledger = result._verdicts, result._outcome.ledger
+        self.has_history = self.outcome.is_transient and len(result.time) > 1
+
+    def parts_with(self, *signals: str) -> list[str]:
+        parts = self.description.parts
+        return [name for name in parts if all(f"{name}.{s}" in self.result for s in signals)]
+
+    @cached_property
+    def pumps(self) -> list[str]:
+        return [name for name, part in self.description.parts.items() if part.pump_map]
+
+    @cached_property
+    def motors(self) -> list[str]:
+        return self.parts_with("torque", "electrical_power")
+
+    @cached_property
+    def movers(self) -> list[str]:
+        """The parts whose flow tells the story: pumps, or failing those the first with a flow."""
+        return self.parts_with("flow", "pressure_rise") or self.parts_with("flow")[:1]
+
+    @property
+    def fluids(self) -> str:
+        return ", ".join(
+            dict.fromkeys(f"{f.name} ({f.status})" for f in self.description.fluids.values())
+        )
+
+    def unit_of(self, *signals: str) -> DisplayUnit:
+        largest = max(float(np.abs(self.result[signal]).max()) for signal in signals)
+        return self.description.dimensions[signals[0]].unit_for(largest)
+
+    def show(self, signal: str, row: int) -> str:
+        unit = self.unit_of(signal)
+        return f"{self._number(signal, unit, row)} {unit.label}".strip()
+
+    def _number(self, signal: str, unit: DisplayUnit, row: int) -> str:
+        values = self.result[signal]
+        # Below this a value is the solver's noise around zero.
+        is_noise = abs(values[row]) < 1e-7 * np.abs(values).max()
+        return show_number(round(unit.convert(0.0 if is_noise else values[row]), 6))
+
+    @cached_property
+    def cold_row(self) -> int:
+        """The first sample at which the loop is up to speed, and has hardly warmed."""
+        time, found = self.result.time, []
+        for part in self.movers:
+            names = [name for name in (f"{part}.flow", f"{part}.speed") if name in self.result]
+            histories = [np.abs(self.result[name]) for name in names]
+            # The speed if it has one: a pump may run against a shut valve.
+            moving = histories[-1] > 0.05 * histories[-1].max()
+            if not moving.any():
+                continue
+            began = time[max(int(moving.argmax()) - 1, 0)]
+            later = time + np.maximum(time - began, 0.05)
+            for values in histories:
+                change = np.abs(np.interp(later, time, values) - values)
+                moving &= change <= _STARTED * np.maximum(values, 0.01 * values.max() + 1e-9)
+            found.append(time[moving.argmax()] if moving.any() else time[-1])
+            found[-1] += min(found[-1] - began, 1.0)
+        return int(min(np.searchsorted(time, min(found, default=0.0)), len(time) - 1))
+
+    @property
+    def cold_heading(self) -> str:
+        return f"Cold start ({dim.TIME.show(self.result.time[self.cold_row], 2)})"
+
+    @property
+    def final_heading(self) -> str:
+        if not self.outcome.is_transient:
+            return "Steady state" if self.result.status == "steady" else "Last valid state"
+        name = "Steady" if self.outcome.steady_time is not None else "End"
+        return f"{name} ({dim.TIME.show(self.result.time[-1], 3)})"
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        wanted = [(p, _PUMP_ROWS if p in self.pumps else _OTHER_ROWS) for p in self.movers]
+        wanted += [(motor, _MOTOR_ROWS) for motor in self.motors]
+        wanted += [(part, ("temperature", "pressure")) for part in self.parts_with("liquid_volume")]
+        others = [part for part in self.parts_with("heat") if part not in self.movers]
+        wanted += [(part, ("temperature", "heat")) for part in others]
+        return [
+            self._row(part, key) for part, keys in wanted for key in keys if self._tells(part, key)
+        ]
+
+    def _tells(self, part: str, key: str) -> bool:
+        if f"{part}.{key}" not in self.result:
+            return False
+        # A motor's own torque covers the spin-up of the whole shaft.
+        is_driven = self.description.parts[part].drive is not None
+        return key != "drive_torque" or not (
+            is_driven or np.allclose(self.result[f"{part}.{key}"], self.result[f"{part}.torque"])
+        )
+
+    def _row(self, part: str, key: str) -> Row:
+        signal = f"{part}.{key}"
+        values, unit, is_low = self.result[signal], self.unit_of(signal), key in _WORST_WHEN_LOW
+        size = -values if is_low else np.abs(values)
+        # The first sample on a plateau, not whichever of them round-off favours.
+        peak = int(np.argmax(size >= size.max() - 1e-6 * abs(size.max())))
+        cold, final, most = (self._number(signal, unit, row) for row in (self.cold_row, -1, peak))
+        when = dim.TIME.show(self.result.time[peak], 2) if peak else "start"
+        return Row(part, label_of(key), unit.label, cold, final, f"{'min ' * is_low}{most}", when)
+
+    @property
+    def tone(self) -> Tone:
+        if self.result.status == "stopped" or not self.result.limits_met:
+            return "bad"
+        # What the run found weighs more than what is known of its data beforehand.
+        return "caution" if self.outcome.events or not self.ledgers_close else "good"
+
+    @property
+    def ledgers_close(self) -> bool:
+        return max(self.ledger.energy_error, self.ledger.mass_error) < _LEDGER_LIMIT
+
+    @property
+    def verdict(self) -> str:
+        end, steady = dim.TIME.show(self.result.time[-1], 3), self.outcome.steady_time
+        if self.result.status == "stopped":
+            when = f"Stopped at {end}" if self.outcome.is_transient else "No steady state"
+            return f"{when}: {self.result.warnings[-1].message}"
+        if not self.outcome.is_transient:
+            sentences = ["Steady state found."]
+        elif steady is not None:
+            sentences = [f"Settled after {dim.TIME.show(steady, 3)}."]
+        else:
+            sentences = [f"Ran for {end}, and has not settled."]
+        count, broken = len(self.verdicts), [v.limit.signal for v in self.verdicts if not v.met]
+        if broken:
+            sentences.append(f"Limit{'s' * (len(broken) > 1)} broken: {', '.join(broken)}.")
+        elif count:
+            sentences.append("The limit is met." if count == 1 else f"All {count} limits are met.")
+        if warnings := len(self.result.warnings):
+            sentences.append(f"{warnings} warning{'s' * (warnings > 1)}.")
+        if not self.ledgers_close:
+            sentences.append("The ledgers do not close: tighten run.tolerance.")
+        return " ".join(sentences)
+
+    @property
+    def drive_needs(self) -> list[str]:
+        """One sentence for each pump, with the figures that size its motor."""
+        sentences = []
+        for pump in self.pumps:
+            torque, power, speed = (f"{pump}.{key}" for key in ("torque", "shaft_power", "speed"))
+            if not np.any(self.result[speed]):
+                continue
+
+            def duty(row: int, names: tuple[str, ...] = (torque, speed, power)) -> str:
+                return "{} at {} ({})".format(*(self.show(name, row) for name in names))
+
+            is_settled = self.result.status == "steady" or self.outcome.steady_time is not None
+            last = f"{duty(-1)} {'once settled' if is_settled else 'at the end'}"
+            peak = f"{duty(int(np.abs(self.result[torque]).argmax()))} at most, and "
+            sentences.append(f"{pump} takes {peak if self.has_history else ''}{last}.")
+        return sentences
+
+    @property
+    def limits(self) -> list[LimitRow]:
+        return [self._limit_row(verdict) for verdict in self.verdicts]
+
+    def _limit_row(self, verdict: Verdict) -> LimitRow:
+        limit, show = verdict.limit, self.description.dimensions[verdict.limit.signal].show
+        sides = [
+            f"{sign} {show(bound)}"
+            for sign, bound in (("≥", limit.min), ("≤", limit.max))
+            if bound is not None
+        ]
+        when = (
+            " at the end"
+            if limit.final
+            else f" after {dim.TIME.show(limit.after)}" * (limit.after > 0)
+        )
+        worst = "not judged: the run ended first"
+        if verdict.worst is not None and verdict.time_of_worst is not None:
+            at = f" at {dim.TIME.show(verdict.time_of_worst, 3)}" * self.has_history
+            worst = show(verdict.worst) + at
+        return LimitRow(limit.signal, " and ".join(sides) + when, worst, verdict.met)
+
+    @property
+    def warnings(self) -> list[tuple[str, str]]:
+        """Each warning's code, with its time if it has one, and its message."""
+        return [
+            (each.code + f" at {dim.TIME.show(each.time, 3)}" * (each.time > 0), each.message)
+            for each in self.result.warnings
+        ]

@@ -1,0 +1,82 @@
+"""Place the symbols and lines of a loop's schematic, for the report's template to draw."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from loopsim.report.layout import lay_out
+from loopsim.report.readings import Readings
+
+_COLUMN, _LANE, _MARGIN, _TOP, _BUS_GAP = 190, 135, 40, 80, 10
+_LONGEST_NAME = 24
+
+
+@dataclass(frozen=True)
+class Symbol:
+    x: float
+    y: float
+    direction: int
+    type_name: str
+    name: str
+    readings: str
+    drive: str | None
+
+
+@dataclass
+class Schematic:
+    loop: str
+    width: float = 0.0
+    height: float = 0.0
+    lines: list[tuple[float, float, float, float]] = field(default_factory=list)
+    dots: list[tuple[float, float]] = field(default_factory=list)
+    arrows: list[tuple[float, float, int]] = field(default_factory=list)
+    symbols: list[Symbol] = field(default_factory=list)
+
+
+def schematic_of(readings: Readings, loop: str) -> Schematic:
+    ladder = lay_out(
+        [junction for junction in readings.description.junctions if junction.loop == loop]
+    )
+    drawing, leftmost = Schematic(loop), min(ladder.columns.values())
+    # Junctions that share a column stand a little apart, so that their lines do not merge.
+    x_of, sharing = {}, defaultdict[int, int](int)
+    for junction, column in ladder.columns.items():
+        x_of[junction] = _MARGIN + (column - leftmost) * _COLUMN + _BUS_GAP * sharing[column]
+        sharing[column] += junction >= 0
+
+    heights_at = defaultdict[int, list[float]](list)
+    for rung in ladder.rungs:
+        y, start, end = _TOP + rung.lane * _LANE, x_of[rung.start], x_of[rung.end]
+        direction, step = 1 if end >= start else -1, (end - start) / len(rung.parts)
+        places = [start + step * (k + 0.5) for k in range(len(rung.parts))]
+        drawing.lines.append(
+            (start if rung.start >= 0 else places[0], y, end if rung.end >= 0 else places[-1], y)
+        )
+        heights_at[rung.start].append(y)
+        heights_at[rung.end].append(y)
+        for x, name in zip(places, rung.parts, strict=True):
+            drawing.symbols.append(_symbol(readings, name, x, y, direction))
+            flow = f"{name}.flow"
+            if flow in readings.result and abs(final := readings.result[flow][-1]) > 1e-9:
+                side = -1 if rung.start >= 0 else 1
+                drawing.arrows.append(
+                    (x + side * direction * 58, y, direction * (1 if final > 0 else -1))
+                )
+    for junction, heights in heights_at.items():
+        drawing.lines.append((x_of[junction], min(heights), x_of[junction], max(heights)))
+        drawing.dots += [(x_of[junction], y) for y in set(heights) if len(heights) > 2]
+    drawing.width = max(x_of.values()) + _MARGIN
+    drawing.height = _TOP + max(rung.lane for rung in ladder.rungs) * _LANE + 62
+    return drawing
+
+
+def _symbol(readings: Readings, name: str, x: float, y: float, direction: int) -> Symbol:
+    short = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+    part = readings.description.parts.get(name)
+    if part is None:
+        return Symbol(x, y, direction, "port", short, "", None)
+    second = "pressure" if f"{name}.pressure" in readings.result else "flow"
+    signals = (f"{name}.{key}" for key in ("temperature", second))
+    values = " · ".join(
+        readings.show(signal, -1) for signal in signals if signal in readings.result
+    )
+    return Symbol(x, y, direction, part.type_name, short, values, part.drive)

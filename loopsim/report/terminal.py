@@ -1,0 +1,76 @@
+"""Results on a terminal. Users' text is passed as `Text`, so that none of it is taken for markup."""
+
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from loopsim.report.readings import Readings
+from loopsim.solver.result import Result
+
+_STYLES = {"good": "bold green", "caution": "bold yellow", "bad": "bold red"}
+
+
+def table(
+    headings: Sequence[str], rows: Iterable[Sequence[str | Text]], text_columns: int = 1
+) -> Table:
+    """A table whose first columns hold text, and the rest numbers."""
+    result = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    for index, heading in enumerate(headings):
+        result.add_column(
+            Text(heading), justify="left" if index < text_columns else "right", overflow="fold"
+        )
+    for row in rows:
+        result.add_row(*(Text(cell) if isinstance(cell, str) else cell for cell in row))
+    return result
+
+
+def print_notes(console: Console, notes: Iterable[tuple[str, str]], style: str) -> None:
+    """Print (label, message) pairs, with the messages wrapped beside their labels."""
+    grid = Table.grid(padding=(0, 2))
+    grid.add_column(no_wrap=True)
+    grid.add_column(overflow="fold")
+    for label, message in notes:
+        grid.add_row(Text(label, style=style), Text(message))
+    if grid.row_count:
+        console.print()
+        console.print(grid)
+
+
+def print_result(console: Console, result: Result) -> None:
+    readings = Readings(result)
+    console.print(Text(readings.description.title, style="bold"))
+    console.print(Text(readings.verdict, style=_STYLES[readings.tone]))
+    for sentence in readings.drive_needs:
+        console.print(Text(sentence))
+
+    headings = ["", "", "", readings.cold_heading, readings.final_heading, "Peak", "at"]
+    columns = range(7) if readings.has_history else (0, 1, 2, 4)
+    rows, previous = [], None
+    for row in readings.rows:
+        part = Text(row.part if row.part != previous else "", style="bold")
+        cells: list[str | Text] = [part, row.quantity, row.unit, row.cold, row.final, row.peak]
+        rows.append([[*cells, Text(row.time_of_peak, style="dim")][k] for k in columns])
+        previous = row.part
+    console.print()
+    console.print(table([headings[k].replace(" (", "\n(") for k in columns], rows, text_columns=3))
+
+    if readings.limits:
+        marks = {True: Text("met", style="green"), False: Text("BROKEN", style="bold red")}
+        limits = (
+            [each.signal, each.bounds, each.worst, marks[each.met]] for each in readings.limits
+        )
+        console.print()
+        console.print(table(["Limit", "", "Worst", ""], limits, text_columns=4))
+    print_notes(console, readings.warnings, "yellow")
+
+    assumed = sum(len(part.assumptions) for part in readings.description.parts.values())
+    footer = (
+        f"\nFluid: {readings.fluids}. Ledger errors: energy {readings.ledger.energy_error:.0e}, "
+        f"mass {readings.ledger.mass_error:.0e}."
+    )
+    if assumed:
+        footer += f"\n{assumed} assumption{'s' * (assumed > 1)} made: `loopsim check` lists them."
+    console.print(Text(footer, style="dim"))

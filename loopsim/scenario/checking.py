@@ -1,0 +1,227 @@
+"""Check each section of a scenario, and gather every mistake before refusing it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from loopsim.components.base import COMPONENT_TYPES, Component
+from loopsim.fluids.catalogue import find_liquid, find_recipe
+from loopsim.fluids.custom import Fluid
+from loopsim.fluids.liquid import Liquid
+from loopsim.inputs.parameters import Origin, Quantity
+from loopsim.inputs.problems import Problem, suggest
+from loopsim.inputs.validation import validate
+from loopsim.scenario.paths import Junction, Kinds, join_paths
+from loopsim.scenario.schema import FORMAT, SECTIONS, LimitEntry, Loop, Run
+from loopsim.solver.limits import Limit
+
+MOST_PARTS = 5000
+
+
+@dataclass
+class Checked:
+    """The entries that passed. `liquids` are by loop, and `fitted` by the name of a custom fluid."""
+
+    title: str = ""
+    run: Run | None = None
+    fluids: dict[str, Fluid] = field(default_factory=dict)
+    fitted: dict[str, Liquid] = field(default_factory=dict)
+    loops: dict[str, Loop] = field(default_factory=dict)
+    liquids: dict[str, Liquid] = field(default_factory=dict)
+    kinds: dict[str, type[Component] | None] = field(default_factory=dict)
+    components: dict[str, Component] = field(default_factory=dict)
+    junctions: list[Junction] = field(default_factory=list)
+    limits: dict[str, Limit] = field(default_factory=dict)
+
+    def document(self) -> dict[str, Any]:
+        """The scenario again, with each entry as it was checked."""
+        limits = {
+            name: {key: value for key, value in vars(limit).items() if key != "signal"}
+            for name, limit in self.limits.items()
+        }
+        sections = ("title", "run", "fluids", "loops", "components")
+        return {name: getattr(self, name) for name in sections} | {"limits": limits}
+
+
+def check(
+    document: Mapping[str, Any],
+    origin: Origin,
+    problems: list[Problem],
+    earlier: Checked | None = None,
+) -> Checked:
+    """Check a document. An `earlier` one lends its fits to fluids that have not changed."""
+    checked = Checked()
+    for key in document:
+        if key not in SECTIONS:
+            problems.append(Problem(key, f"There is no such section. {suggest(key, SECTIONS)}"))
+    if document.get("format", FORMAT) != FORMAT:
+        message = f"This loopsim reads format {FORMAT}. Upgrade it, or write format = {FORMAT}."
+        problems.append(Problem("format", message, document["format"]))
+    checked.title = document.get("title", "")
+    if not isinstance(checked.title, str):
+        problems.append(Problem("title", "Give text, in quotes.", checked.title))
+    checked.run = validate(Run, document.get("run", {}), "run", origin, problems)
+
+    fluids = _section(document, "fluids", problems)
+    for name, entry in fluids.items():
+        _check_fluid(name, entry, origin, checked, earlier, problems)
+    for name, entry in _section(document, "components", problems, required=True).items():
+        _check_component(name, entry, origin, checked, problems)
+    loops = _section(document, "loops", problems, required=True)
+    for name, entry in loops.items():
+        _check_loop(name, entry, origin, checked, list(fluids), problems)
+    paths = {name: _paths_of(entry) for name, entry in loops.items()}
+    if paths and all(paths.values()):
+        checked.junctions = join_paths(paths, checked.kinds, problems)
+    for name, entry in _limit_entries(_section(document, "limits", problems)).items():
+        _check_limit(name, entry, origin, checked, problems)
+    return checked
+
+
+def _section(
+    document: Mapping[str, Any], name: str, problems: list[Problem], required: bool = False
+) -> Mapping[str, Any]:
+    entries = document.get(name, {})
+    if not isinstance(entries, Mapping):
+        problems.append(Problem(name, f"Give each entry a name, as in [{name}.main].", entries))
+    elif required and not entries:
+        problems.append(Problem(name, f"This is missing. Add one or more as [{name}.NAME]."))
+    elif len(entries) > MOST_PARTS:
+        problems.append(Problem(name, f"There are more than {MOST_PARTS}. Lump some together."))
+    else:
+        return entries
+    return {}
+
+
+def _check_fluid(
+    name: str,
+    entry: Any,
+    origin: Origin,
+    checked: Checked,
+    earlier: Checked | None,
+    problems: list[Problem],
+) -> None:
+    fluid = validate(Fluid, entry, f"fluids.{name}", origin, problems)
+    if fluid is None:
+        return
+    checked.fluids[name] = fluid
+    try:
+        is_unchanged = earlier is not None and earlier.fluids.get(name) is fluid
+        checked.fitted[name] = (
+            earlier.fitted[name] if earlier and is_unchanged else fluid.liquid(name)
+        )
+    except ValueError as error:
+        problems.append(Problem(f"fluids.{name}", str(error)))
+
+
+def _check_component(
+    name: str, entry: Any, origin: Origin, checked: Checked, problems: list[Problem]
+) -> None:
+    key = f"components.{name}"
+    checked.kinds[name] = None
+    if not name.strip() or name != name.strip() or any(sign in name for sign in (".", "->", "→")):
+        problems.append(Problem(key, 'A name cannot be blank, or hold "." or "->". Rename it.'))
+    elif isinstance(entry, Component):
+        checked.kinds[name], checked.components[name] = type(entry), entry
+    elif not isinstance(entry, Mapping):
+        problems.append(Problem(key, f"Write it as a section, [{key}], with a type.", entry))
+    elif (kind := COMPONENT_TYPES.get(str(entry.get("type")))) is None:
+        found = "There is no such type." if "type" in entry else "This is missing."
+        remedy = suggest(str(entry.get("type", "")), COMPONENT_TYPES)
+        problems.append(Problem(f"{key}.type", f"{found} {remedy}", entry.get("type")))
+    else:
+        checked.kinds[name] = kind
+        parameters = {k: value for k, value in entry.items() if k != "type"}
+        if (component := validate(kind, parameters, key, origin, problems)) is not None:
+            checked.components[name] = component
+
+
+def _entry(group: Any, key: str) -> Any:
+    return group.get(key) if isinstance(group, Mapping) else getattr(group, key, None)
+
+
+def _paths_of(loop: Any) -> list[str]:
+    """A loop's paths, so that they are checked even where another of its keys is wrong."""
+    paths = _entry(loop, "paths")
+    paths = [paths] if isinstance(paths, str) else paths
+    is_text = isinstance(paths, list | tuple) and all(isinstance(path, str) for path in paths)
+    return list(paths) if is_text else []
+
+
+def _check_loop(
+    name: str,
+    entry: Any,
+    origin: Origin,
+    checked: Checked,
+    custom: list[str],
+    problems: list[Problem],
+) -> None:
+    key, fluid = f"loops.{name}", _entry(entry, "fluid")
+    loop = validate(Loop, entry, key, origin, problems)
+    if not isinstance(fluid, str) or (fluid in custom and fluid not in checked.fitted):
+        return
+    try:
+        if fluid not in custom:
+            find_recipe(fluid, others=custom)
+        liquid = checked.fitted[fluid] if fluid in custom else find_liquid(fluid)
+    except ValueError as error:
+        problems.append(Problem(f"{key}.fluid", str(error), fluid))
+        return
+    if loop is None:
+        return
+    for blamed, pressure in (("temperature", float("inf")), ("pressure", loop.pressure)):
+        try:
+            liquid.require_liquid(loop.temperature, pressure)
+        except ValueError as error:
+            problems.append(Problem(f"{key}.{blamed}", str(error), _entry(entry, blamed)))
+            return
+    checked.loops[name], checked.liquids[name] = loop, liquid
+
+
+def _limit_entries(section: Mapping[str, Any]) -> dict[str, Any]:
+    """Without quotes, TOML reads motor.current as a group within a group. Take that too."""
+    entries = {}
+    for name, entry in section.items():
+        if (
+            "." not in name
+            and isinstance(entry, Mapping)
+            and entry
+            and all(isinstance(e, Mapping) for e in entry.values())
+        ):
+            entries |= {f"{name}.{signal}": inner for signal, inner in entry.items()}
+        else:
+            entries[name] = entry
+    return entries
+
+
+def _signals_of(kinds: Kinds) -> list[str]:
+    return [f"{name}.{signal}" for name, kind in kinds.items() if kind for signal in kind.signals]
+
+
+def _check_limit(
+    name: str, entry: Any, origin: Origin, checked: Checked, problems: list[Problem]
+) -> None:
+    key = f'limits."{name}"'
+    part, _, signal = name.partition(".")
+    bounds = validate(LimitEntry, entry, key, origin, problems)
+    if (kind := checked.kinds.get(part)) is None and part in checked.kinds:
+        return
+    if kind is None or signal not in kind.signals:
+        known = _signals_of({part: kind} if kind else checked.kinds)
+        problems.append(Problem(key, f"There is no such signal. {suggest(name, known)}"))
+        return
+    if bounds is None:
+        return
+    values = {}
+    for side in ("min", "max"):
+        try:
+            if (given := getattr(bounds, side)) is not None:
+                values[side] = Quantity(kind.signals[signal].dimension).read(given, origin)
+        except ValueError as error:
+            problems.append(Problem(f"{key}.{side}", str(error), given))
+    if len(values) == 2 and values["min"] > values["max"]:
+        problems.append(Problem(f"{key}.min", "This is above max. Swap them.", bounds.min))
+    if checked.run and bounds.after > checked.run.duration:
+        message = "The run ends before this. Give an earlier time, or use final = true."
+        problems.append(Problem(f"{key}.after", message, _entry(entry, "after")))
+    checked.limits[name] = Limit(name, **values, after=bounds.after, final=bounds.final)

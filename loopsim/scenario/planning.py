@@ -1,0 +1,143 @@
+"""Set checked components in their loops: the plan to build, and what to tell the user of it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from loopsim.components.base import Component, Site
+from loopsim.components.pumps.pump_map import PumpMap
+from loopsim.components.pumps.rotating import RunningPump
+from loopsim.inputs.problems import KeyedError, Problem
+from loopsim.network.plan import Buildable, LoopPlan, Plan
+from loopsim.scenario.checking import Checked
+from loopsim.scenario.paths import with_heights
+from loopsim.solver.description import Description, PartDescription
+from loopsim.solver.result import Notice
+
+MOST_CELLS = 20_000
+_FALLBACK_FLOW = 1e-4
+_DEFAULT_OVERPRESSURE = 100e5
+
+
+@dataclass(frozen=True)
+class Planned:
+    plan: Plan
+    description: Description
+    notices: Sequence[Notice]
+    sites: Mapping[str, Site]
+
+
+def make_plan(checked: Checked, files: Sequence[Path], problems: list[Problem]) -> Planned:
+    """Prepare each component whose own entry and loop have passed, so that all mistakes show."""
+    components = checked.components
+    members: dict[str, dict[str, None]] = {loop: {} for loop, _ in checked.junctions}
+    loop_of: dict[str, dict[str, str]] = {name: {} for name in checked.kinds}
+    for loop, ports in checked.junctions:
+        for name, port in ports:
+            members[loop][name] = None
+            loop_of[name][port] = loop
+    loops = {
+        name: _plan_loop(checked, name, [components[n] for n in members[name] if n in components])
+        for name in checked.loops
+        if name in members
+    }
+    is_whole = len(components) == len(checked.kinds)
+    sites, parts = {}, {}
+    for name, component in components.items():
+        own = loop_of[name]
+        refers_to_others = (
+            component.turns_shaft or getattr(component, "drive", None) in checked.kinds
+        )
+        if (component.ports and not own) or not set(own.values()) <= set(loops):
+            continue
+        if refers_to_others and not is_whole:
+            continue
+        sites[name] = Site(name, {port: loops[loop] for port, loop in own.items()}, components)
+        try:
+            parts[name] = component.prepare(sites[name])
+        except ValueError as error:
+            problems.append(_pinned(name, component, error))
+    junctions = with_heights(checked.junctions, components, problems) if is_whole else ()
+    problems += _size_problems(components, members)
+
+    description = Description(
+        title=checked.title or "Loop",
+        input_files=files,
+        fluids={name: loop.liquid.provenance for name, loop in loops.items()},
+        junctions=junctions,
+        parts={
+            name: _describe(components[name], sites[name], part) for name, part in parts.items()
+        },
+        dimensions={
+            f"{n}.{s}": signal.dimension
+            for n in parts
+            for s, signal in components[n].signals.items()
+        },
+        shares={
+            f"{name}.{key}": signal.share
+            for name in parts
+            for key, signal in components[name].signals.items()
+            if signal.share
+        },
+    )
+    return Planned(Plan(loops, junctions, parts), description, _notices(description, sites), sites)
+
+
+def _plan_loop(checked: Checked, name: str, members: Sequence[Component]) -> LoopPlan:
+    loop = checked.loops[name]
+    flows = [(part.drives_flow, part.typical_flow()) for part in members]
+    driven = [flow for drives, flow in flows if flow and drives]
+    # With no pump, the narrowest part decides.
+    flow = max(driven) if driven else min((f for _, f in flows if f), default=_FALLBACK_FLOW)
+    return LoopPlan(
+        checked.liquids[name],
+        loop.temperature,
+        loop.pressure,
+        float(flow),
+        loop.max_pressure or loop.pressure + _DEFAULT_OVERPRESSURE,
+        is_sealed=not any(part.holds_pressure for part in members),
+    )
+
+
+def _pinned(name: str, component: Component, error: ValueError) -> Problem:
+    if not isinstance(error, KeyedError):
+        return Problem(f"components.{name}", str(error))
+    value = getattr(component, error.key, None)
+    return Problem(
+        f"components.{name}.{error.key}", str(error), value if isinstance(value, str) else None
+    )
+
+
+def _size_problems(
+    components: Mapping[str, Component], members: Mapping[str, Mapping[str, None]]
+) -> list[Problem]:
+    problems = []
+    if sum(getattr(part, "cells", 1) for part in components.values()) > MOST_CELLS:
+        problems.append(Problem("components", f"They have over {MOST_CELLS} cells. Use fewer."))
+    for loop, names in members.items():
+        if all(name in components and components[name].type_name == "boundary" for name in names):
+            message = "There are only boundaries here. Put a pipe or another part between them."
+            problems.append(Problem(f"loops.{loop}.paths", message))
+    return problems
+
+
+def _describe(component: Component, site: Site, part: Buildable) -> PartDescription:
+    return PartDescription(
+        component.type_name,
+        site.assumptions,
+        site.references,
+        getattr(component, "drive", None),
+        PumpMap(part.hydraulics, site.loop.liquid) if isinstance(part, RunningPump) else None,
+    )
+
+
+def _notices(description: Description, sites: Mapping[str, Site]) -> list[Notice]:
+    notices = []
+    for fluid in dict.fromkeys(description.fluids.values()):
+        if fluid.status in ("surrogate", "estimate"):
+            kind = "a surrogate's" if fluid.status == "surrogate" else "estimates"
+            message = " ".join([f"The properties of {fluid.name} are {kind}.", *fluid.caveats[:1]])
+            notices.append(Notice("estimated_fluid", None, 0.0, message))
+    for name, site in sites.items():
+        notices += [Notice(code, name, 0.0, f"{name} {message}") for code, message in site.warnings]
+    return notices

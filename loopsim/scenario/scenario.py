@@ -1,0 +1,175 @@
+"""A checked scenario, and the ways to get one and to run it."""
+
+import math
+import os
+import tomllib
+import warnings
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from loopsim.components.base import Component
+from loopsim.fluids.custom import Fluid
+from loopsim.inputs.files import read_text
+from loopsim.inputs.parameters import Origin
+from loopsim.inputs.problems import InputError, Problem
+from loopsim.network.symbols import numbers_of
+from loopsim.scenario.checking import Checked, check
+from loopsim.scenario.overrides import with_changes
+from loopsim.scenario.planning import make_plan
+from loopsim.scenario.schema import Loop, Run
+from loopsim.solver import problem, transient
+from loopsim.solver.outcome import Outcome
+from loopsim.solver.result import Result, SolverError, StoppedEarly
+from loopsim.solver.steady import solve_steady
+
+Entries = Mapping[str, Any]
+
+
+class Scenario:
+    """Loops, their parts and how long to run them. It never changes: `with_values` makes a new one.
+
+    Each entry is an instance of its class, or a mapping with the keys of a scenario file.
+    A bare number is SI. Every mistake is raised at once, as an `InputError`.
+    """
+
+    def __init__(
+        self,
+        *,
+        run: Run | Entries,
+        loops: Mapping[str, Loop | Entries],
+        components: Mapping[str, Component | Entries],
+        fluids: Mapping[str, Fluid | Entries] | None = None,
+        limits: Mapping[str, Entries] | None = None,
+        title: str = "",
+    ) -> None:
+        document = {"title": title, "run": run, "loops": loops, "components": components}
+        self._accept(
+            document | {"fluids": fluids or {}, "limits": limits or {}}, {}, Origin(), None
+        )
+
+    def _accept(
+        self,
+        document: Entries,
+        changes: Entries,
+        origin: Origin,
+        name: str | None,
+        earlier: Checked | None = None,
+    ) -> "Scenario":
+        problems: list[Problem] = []
+        self._origin, self._name = origin, name
+        self._checked = check(with_changes(document, changes, problems), origin, problems, earlier)
+        self._planned = make_plan(self._checked, origin.files, problems)
+        if not problems:
+            problems += self._missing_signals()
+        if problems:
+            raise InputError(problems, name)
+        return self
+
+    def _missing_signals(self) -> list[Problem]:
+        """Some signals exist only with certain data, which only the built model can tell."""
+        problems = []
+        for name in self._checked.limits:
+            if name not in self._problem.equations.signal_names:
+                part, _, signal = name.partition(".")
+                meaning = self._checked.components[part].signals[signal].meaning
+                message = f'"{part}" lacks the data for this signal ({meaning}). Add them, or remove this.'
+                problems.append(Problem(f'limits."{name}"', message))
+        return problems
+
+    @property
+    def _run(self) -> Run:
+        assert self._checked.run is not None
+        return self._checked.run
+
+    @cached_property
+    def _problem(self) -> problem.Problem:
+        return problem.Problem(self._planned.plan, self._run.tolerance)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_problem"}
+
+    def __repr__(self) -> str:
+        return (
+            f"<Scenario {self._planned.description.title!r}: {', '.join(self._checked.components)}>"
+        )
+
+    def with_values(self, values: Entries) -> "Scenario":
+        """Return a copy with these values, keyed as for `--set`. None removes a key.
+
+        A changed number needs no rebuild of the equations.
+        """
+        origin = Origin(self._origin.folder, files=list(self._origin.files))
+        document = self._checked.document()
+        return object.__new__(Scenario)._accept(document, values, origin, self._name, self._checked)
+
+    def simulate(self, *, progress: transient.Progress | None = None) -> Result:
+        """Run from rest. `progress` is called with the simulated time, now and then.
+
+        A run that stops for a physical reason gives its result so far, with a `StoppedEarly`
+        warning. A failure of the solver raises a `SolverError` that holds that result.
+        """
+        settings = self._run
+        run = transient.Run(
+            self._problem, settings.duration, settings.steady_tolerance, settings.until_steady
+        )
+        run.integrate(progress)
+        return self._result(run.outcome())
+
+    def steady(self) -> Result:
+        """Solve directly for the state that the run would settle in. The result has one sample."""
+        if math.isinf(self._problem.last_change):
+            message = "A schedule that repeats leaves no steady state. Set a constant, or run it."
+            schedules = numbers_of(self._planned.plan).schedules
+            parts = [
+                path.split(".")[2]
+                for path, each in schedules.items()
+                if math.isinf(each.last_change)
+            ]
+            raise InputError([Problem(f"components.{part}", message) for part in parts], self._name)
+        return self._result(solve_steady(self._problem))
+
+    def _result(self, outcome: Outcome) -> Result:
+        limits = list(self._checked.limits.values())
+        result = Result(outcome, self._planned.description, limits, self._planned.notices)
+        if result.status != "stopped":
+            return result
+        cause = result.warnings[-1]
+        if cause.code == "interrupted":
+            raise Interrupted(result)
+        if cause.code in ("solver_failure", "too_long"):
+            raise SolverError(result)
+        when = f" at {cause.time:.6g} s" if outcome.is_transient else ""
+        warnings.warn(f"Stopped{when}: {cause.message}", StoppedEarly, stacklevel=3)
+        return result
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a run. `result` holds the run so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
+
+
+def load(path: str | os.PathLike[str]) -> Scenario:
+    """Read a scenario file, or raise an `InputError` with all of its mistakes."""
+    return load_with_changes(Path(path), {})
+
+
+def load_with_changes(path: Path, changes: Entries) -> Scenario:
+    """Read a scenario file as if it had these values in it."""
+    try:
+        document = tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        hint = 'Text, and a number with its unit, need straight quotes: volume = "2 L".'
+        raise InputError(
+            [Problem("", f"This is not valid TOML: {error}. {hint}")], str(path)
+        ) from None
+    except (ValueError, RecursionError) as error:
+        raise InputError([Problem("", str(error))], str(path)) from None
+    origin = Origin(path.resolve().parent, needs_units=True, files=[path])
+    return object.__new__(Scenario)._accept(
+        {"title": path.stem} | document, changes, origin, str(path)
+    )

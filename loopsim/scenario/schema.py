@@ -1,0 +1,77 @@
+"""The sections of a scenario, other than its fluids and components."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from loopsim.inputs import dimensions as dim
+from loopsim.inputs.parameters import Parameters, Pressure, Quantity, Temperature
+
+FORMAT = 1
+SECTIONS = ("format", "title", "run", "fluids", "loops", "components", "limits")
+
+
+class Run(Parameters):
+    """How long to simulate, and how closely."""
+
+    duration: Annotated[float, Quantity(dim.TIME, least=1e-3, most=1e9)] = Field(
+        description="The longest that the run may last."
+    )
+    until_steady: bool = Field(False, strict=True, description="Stop once the loop has settled.")
+    steady_tolerance: Annotated[float, Quantity(dim.TEMPERATURE_DIFFERENCE, least=1e-3)] = Field(
+        0.02, description="How far any temperature may still have to go in a settled loop."
+    )
+    tolerance: Annotated[float, Quantity(dim.RATIO, least=1e-11, most=1e-3)] = Field(
+        1e-7, description="The solver's error in one step, as a share of each state's scale."
+    )
+
+
+class Loop(Parameters):
+    """One charge of liquid, and the parts that it flows through."""
+
+    fluid: str = Field(
+        description='a built-in liquid or one under [fluids], as in fluid = "water".'
+    )
+    temperature: Temperature = Field(description="At the start, all at rest.")
+    pressure: Pressure = Field(
+        description="At the start, at the height of its tank or accumulator."
+    )
+    paths: tuple[str, ...] = Field(
+        min_length=1,
+        description='the parts in order, as in paths = ["tank -> pump -> load -> tank"].',
+    )
+    max_pressure: Pressure | None = Field(
+        None, description="A warning above this. By default 100 bar over the starting pressure."
+    )
+    boiling: bool = Field(
+        False, strict=True, description="Only false: a loop that boils is stopped."
+    )
+
+    @field_validator("paths", mode="before")
+    @classmethod
+    def _accept_one_path(cls, entry: Any) -> Any:
+        return [entry] if isinstance(entry, str) else entry
+
+    @field_validator("boiling")
+    @classmethod
+    def _is_liquid(cls, boiling: bool) -> bool:
+        if boiling:
+            raise ValueError("Two-phase loops are not modelled. Remove this key.")
+        return boiling
+
+
+class LimitEntry(Parameters):
+    """Bounds on one signal. A broken one gives exit status 1."""
+
+    min: Any = Field(None, description="In any unit of the signal's kind.")
+    max: Any = Field(None, description="In any unit of the signal's kind.")
+    after: Annotated[float, Quantity(dim.TIME, least=0)] = Field(
+        0.0, description="Judge only from this time on."
+    )
+    final: bool = Field(False, strict=True, description="Judge only the last value.")
+
+    @model_validator(mode="after")
+    def _bounds_something(self) -> Self:
+        if self.min is None and self.max is None:
+            raise ValueError('A limit needs a bound, as in { max = "20 A" }. Add min or max.')
+        return self

@@ -1,0 +1,1 @@
+"""The transient run, the steady state, stop conditions and the result."""

@@ -1,0 +1,155 @@
+"""Equations as CasADi functions, built once for each structure and kept for any numbers."""
+
+from collections import OrderedDict
+from collections.abc import Hashable
+from functools import cached_property
+from typing import Any
+
+import casadi
+import numpy as np
+from casadi import MX, SX
+
+from loopsim.correlations.splines import Array
+from loopsim.network.equations import Equations, assemble
+from loopsim.network.plan import Plan
+
+# Where a segment is sampled, from 0 to 1. Each interval is a fixed share longer than the last,
+# so that segments which grow by GROWTH sample the logarithm of time evenly.
+GROWTH = 30.0
+GRID = (GROWTH ** np.linspace(0, 1, 81) - 1) / (GROWTH - 1)
+GRID[-1] = 1.0
+
+_MOST_STEPS_BETWEEN_SAMPLES = 1000
+_MOST_MODELS = 16
+_MODELS: OrderedDict[Hashable, "Compiled"] = OrderedDict()
+
+
+def call(function: Any, *arguments: Any) -> list[Array]:
+    """Evaluate on NumPy arrays with no copies. Each output has one row for each of its columns."""
+    outputs = [np.empty(function.size_out(k)[::-1]) for k in range(function.n_out())]
+    _evaluate(function, dict(enumerate(arguments)), dict(enumerate(outputs)))
+    return outputs
+
+
+def _evaluate(function: Any, arguments: dict[int, Any], outputs: dict[int, Array]) -> None:
+    buffer, run = function.buffer()
+    held = {index: np.ascontiguousarray(each, dtype=float) for index, each in arguments.items()}
+    for index, argument in held.items():
+        if argument.size:
+            buffer.set_arg(index, memoryview(argument.ravel()))
+    for index, output in outputs.items():
+        if output.size:
+            buffer.set_res(index, memoryview(output.ravel()))
+    run()
+
+
+def compile_plan(plan: Plan, structure: Hashable) -> "Compiled":
+    if structure not in _MODELS:
+        _MODELS[structure] = Compiled(assemble(plan))
+        if len(_MODELS) > _MOST_MODELS:
+            _MODELS.popitem(last=False)
+    _MODELS.move_to_end(structure)
+    return _MODELS[structure]
+
+
+class Compiled:
+    """All functions take `constants`: the plan's numbers, and what follows from them alone."""
+
+    def __init__(self, equations: Equations) -> None:
+        self.equations = eq = equations
+        names = ("rates", "exchanges", "signals", "margins", "resting_signals", "holdings")
+        columns = {name: getattr(eq, name) for name in (*names, "amounts", "supplies")}
+        shared = casadi.cse(casadi.densify(casadi.vertcat(*columns.values())))
+        # What depends on no state is computed once for a run, and not in every step.
+        shared, symbols, meanings = casadi.extract_parametric(shared, eq.numbers)
+        offsets = np.cumsum([0, *(column.numel() for column in columns.values())]).tolist()
+        self._columns = dict(zip(columns, casadi.vertsplit(shared, offsets), strict=True))
+        self._constants = casadi.vertcat(eq.numbers, *symbols)
+        self.derive = casadi.Function(
+            "derive", [eq.numbers], [casadi.vertcat(eq.numbers, *meanings)]
+        )
+        self._integrators: dict[float, Any] = {}
+        self._functions: dict[tuple[tuple[str, ...], int], Any] = {}
+
+    def function(self, names: tuple[str, ...], count: int = 1) -> Any:
+        """(states, inputs, slopes, constants) -> the named columns, for `count` samples at once."""
+        if (names, count) not in self._functions:
+            eq = self.equations
+            if count == 1:
+                arguments = [eq.states, eq.inputs, eq.slopes, self._constants]
+                outputs = [self._columns[name] for name in names]
+                function = casadi.Function("evaluate", arguments, outputs)
+            else:
+                function = self.function(names).map(count, [False, False, True, True], [])
+            self._functions[names, count] = function
+        return self._functions[names, count]
+
+    def integrate(self, tolerance: float, states: Array, parameters: Array) -> tuple[Array, Array]:
+        """Return states and summed exchanges at GRID[1:], as far as the integration succeeded.
+
+        `parameters` are the inputs at the start, their slopes, the constants and the duration.
+        """
+        if tolerance not in self._integrators:
+            self._integrators[tolerance] = self._integrator(tolerance)
+        integrator = self._integrators[tolerance]
+        count = len(GRID) - 1
+        path = np.full((count, len(states)), np.nan)
+        sums = np.zeros((count, self.equations.exchanges.numel()))
+        arguments = {integrator.index_in("x0"): states, integrator.index_in("p"): parameters}
+        outputs = {integrator.index_out("xf"): path, integrator.index_out("qf"): sums}
+        try:
+            _evaluate(integrator, arguments, outputs)
+        except RuntimeError as error:  # the samples before the failure have been written
+            if "KeyboardInterrupt" in str(error):
+                raise KeyboardInterrupt from None
+        good = np.isfinite(path).all(axis=1) & np.isfinite(sums).all(axis=1)
+        reached = count if good.all() else int(good.argmin())
+        return path[:reached], sums[:reached]
+
+    def _integrator(self, tolerance: float) -> Any:
+        eq = self.equations
+        progress, duration, start = (
+            SX.sym("progress"),
+            SX.sym("duration"),
+            SX.sym("u", eq.inputs.numel()),
+        )
+        rates, exchanges = casadi.substitute(
+            [self._columns["rates"], self._columns["exchanges"]],
+            [eq.inputs],
+            [start + eq.slopes * (progress * duration)],
+        )
+        problem = {
+            "t": progress,
+            "x": eq.states,
+            "p": casadi.vertcat(start, eq.slopes, self._constants, duration),
+            "ode": rates * duration,
+            "quad": exchanges * duration,
+        }
+        options = {
+            "reltol": tolerance,
+            "abstol": tolerance,
+            "max_num_steps": _MOST_STEPS_BETWEEN_SAMPLES,
+            "disable_internal_warnings": True,
+            "show_eval_warnings": False,
+            "linear_solver_options": {"eps": 0.0},
+        }
+        return casadi.integrator("loop", "cvodes", problem, 0.0, GRID[1:], options)
+
+    @cached_property
+    def newton_step(self) -> Any:
+        """(states, inputs, constants, amounts before, step) -> a correction to the states.
+
+        It solves one implicit Euler step of the conservation laws, which keeps every charge.
+        """
+        eq = self.equations
+        before, step = SX.sym("before", eq.states.numel()), SX.sym("step")
+        residual = (self._columns["amounts"] - before) / step - self._columns["supplies"]
+        residual = casadi.substitute(residual, eq.slopes, SX.zeros(eq.slopes.shape))
+        jacobian = casadi.jacobian(residual, eq.states)
+        weights = casadi.diag(1 / casadi.sqrt(casadi.sum2(jacobian * jacobian)))
+        arguments = [eq.states, eq.inputs, self._constants, before, step]
+        system = casadi.Function("system", arguments, [weights @ jacobian, weights @ residual])
+        symbols = [MX.sym("argument", *each.shape) for each in arguments]
+        matrix, right = system(*symbols)
+        correction = -casadi.solve(matrix, right, "qr", {"eps": 0.0})
+        return casadi.Function("newton_step", symbols, [casadi.densify(correction)])

@@ -1,0 +1,118 @@
+"""A compiled model with its numbers: all that a run needs to move and to look at its states."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from loopsim.correlations.splines import Array
+from loopsim.network.plan import Plan
+from loopsim.network.symbols import numbers_of
+from loopsim.solver.compiled import GRID, call, compile_plan
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Points of a solution, one to a row. `sums` are the exchanges summed since the start."""
+
+    time: Array
+    states: Array
+    sums: Array
+    signals: Array
+    margins: Array
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __getitem__(self, rows: Any) -> "Samples":
+        return Samples(*(column[rows] for column in vars(self).values()))
+
+    @staticmethod
+    def join(pieces: list["Samples"]) -> "Samples":
+        names = [field.name for field in fields(Samples)]
+        return Samples(
+            *(np.concatenate([getattr(piece, name) for piece in pieces]) for name in names)
+        )
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The schedules from `time` until the next `corner` in any of them."""
+
+    time: float
+    levels: Array
+    slopes: Array
+    corner: float
+
+    def at(self, times: Array) -> Array:
+        return self.levels + np.outer(times - self.time, self.slopes)
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """States integrated from a sample, which is their first row. It may have ended early."""
+
+    inputs: Inputs
+    time: Array
+    states: Array
+    sums: Array
+
+    @property
+    def is_whole(self) -> bool:
+        return len(self.time) == len(GRID)
+
+
+class Problem:
+    def __init__(self, plan: Plan, tolerance: float) -> None:
+        numbers = numbers_of(plan)
+        self.compiled = compile_plan(plan, tuple(numbers.structure))
+        self.equations = self.compiled.equations
+        self.tolerance = tolerance
+        self.schedules = list(numbers.schedules.values())
+        self.constants = call(self.compiled.derive, numbers.values)[0][0]
+        self.last_change = max((each.last_change for each in self.schedules), default=0.0)
+        self._moving = [k for k, each in enumerate(self.schedules) if each.last_change > 0]
+        self._starts = np.array([each.values[0] for each in self.schedules])
+
+    def inputs(self, time: float) -> Inputs:
+        levels, slopes, corner = self._starts.copy(), np.zeros_like(self._starts), math.inf
+        for index in self._moving:
+            levels[index], slopes[index], own_corner = self.schedules[index].piece(time)
+            corner = min(corner, own_corner)
+        return Inputs(time, levels, slopes, corner)
+
+    def evaluate(self, name: str, states: Array, inputs: Inputs) -> Array:
+        """Return one column of the equations at one point."""
+        function = self.compiled.function((name,))
+        return np.ravel(call(function, states, inputs.levels, inputs.slopes, self.constants)[0])
+
+    def start(self) -> Samples:
+        states, inputs = np.zeros(self.equations.states.numel()), self.inputs(0.0)
+        function = self.compiled.function(("resting_signals", "margins"))
+        seen = call(function, states, inputs.levels, inputs.slopes, self.constants)
+        sums = np.zeros((1, self.equations.exchanges.numel()))
+        return Samples(np.zeros(1), states[None], sums, *seen)
+
+    def advance(self, start: Samples, end: float) -> Stretch:
+        """Integrate from the last sample of `start` to `end`, with no corner between them."""
+        time, states, sums = float(start.time[-1]), start.states[-1], start.sums[-1]
+        inputs = self.inputs(time)
+        parameters = np.concatenate([inputs.levels, inputs.slopes, self.constants, [end - time]])
+        path, gains = self.compiled.integrate(self.tolerance, states, parameters)
+        times = np.append(time + GRID[:-1] * (end - time), end)[: len(path) + 1]
+        return Stretch(inputs, times, np.vstack([states, path]), np.vstack([sums, sums + gains]))
+
+    def observe(self, stretch: Stretch, rows: Any) -> Samples:
+        """Add signals and margins to some rows, leaving out those from the first that has no number."""
+        time, states, inputs = stretch.time[rows], stretch.states[rows], stretch.inputs
+        function = self.compiled.function(("signals", "margins"), len(time))
+        seen = call(function, states, inputs.at(time), inputs.slopes, self.constants)
+        samples = Samples(time, states, stretch.sums[rows], *seen)
+        good = np.isfinite(samples.signals).all(axis=1)
+        return samples if good.all() else samples[: int(good.argmin())]
+
+    def busiest_part(self, samples: Samples) -> str:
+        """The part whose states change fastest at the last sample: where to look after a failure."""
+        rates = self.evaluate("rates", samples.states[-1], self.inputs(float(samples.time[-1])))
+        return self.equations.state_parts[int(np.nan_to_num(np.abs(rates), nan=np.inf).argmax())]

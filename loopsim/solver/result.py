@@ -1,0 +1,147 @@
+"""The result of a run or of a steady solve."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+from loopsim.correlations.splines import Array
+from loopsim.inputs.problems import suggest
+from loopsim.solver.alarms import Event
+from loopsim.solver.description import Description
+from loopsim.solver.limits import Limit
+from loopsim.solver.outcome import Outcome, Status
+
+if TYPE_CHECKING:
+    import pandas
+
+SUMMARY_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning. `component` is None where it concerns a whole loop, and `time` is in s."""
+
+    code: str
+    component: str | None
+    time: float
+    message: str
+
+
+class Result:
+    """Signals against time, in SI: `result["pump.flow"]` goes with `result.time`.
+
+    The samples are dense where things change fast, and include every signal's peaks.
+    """
+
+    def __init__(
+        self,
+        outcome: Outcome,
+        description: Description,
+        limits: Sequence[Limit] = (),
+        notices: Sequence[Notice] = (),
+    ) -> None:
+        self._outcome, self._description = outcome, description
+        self._verdicts = [
+            limit.judge(outcome.time, self[limit.signal], outcome.is_transient) for limit in limits
+        ]
+        self.warnings = [*notices, *map(self._word, outcome.events)]
+
+    @property
+    def status(self) -> Status:
+        """ "steady", "finished", or "stopped", in which case the last warning says why."""
+        return self._outcome.status
+
+    @property
+    def time(self) -> Array:
+        return self._outcome.time
+
+    @property
+    def signals(self) -> list[str]:
+        return list(self._outcome.signals)
+
+    @property
+    def limits_met(self) -> bool:
+        return all(verdict.met for verdict in self._verdicts)
+
+    def __contains__(self, signal: str) -> bool:
+        return signal in self._outcome.signals
+
+    def __getitem__(self, signal: str) -> Array:
+        if signal not in self:
+            raise KeyError(f'There is no signal "{signal}". {suggest(str(signal), self.signals)}')
+        return self._outcome.signals[signal]
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result {self._description.title!r}: {self.status} at {self.time[-1]:.6g} s, "
+            f"{len(self.signals)} signals, {len(self.warnings)} warnings>"
+        )
+
+    def summary(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        ledger, description = self._outcome.ledger, self._description
+        return {
+            "format": SUMMARY_FORMAT,
+            "title": description.title,
+            "status": self.status,
+            "end_time": float(self.time[-1]),
+            "steady_time": self._outcome.steady_time,
+            "signals": {name: self._statistics(name) for name in self.signals},
+            "balance": {"energy_error": ledger.energy_error, "mass_error": ledger.mass_error},
+            "limits": [
+                asdict(each.limit)
+                | {"met": each.met, "worst": each.worst, "time_of_worst": each.time_of_worst}
+                for each in self._verdicts
+            ],
+            "warnings": [asdict(notice) for notice in self.warnings],
+            **description.basis(),
+        }
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """One column for each signal, in SI, indexed by the time in s."""
+        import pandas
+
+        return pandas.DataFrame(
+            dict(self._outcome.signals), index=pandas.Index(self.time, name="time")
+        )
+
+    def _statistics(self, name: str) -> dict[str, Any]:
+        values = self[name]
+        low, high = int(values.argmin()), int(values.argmax())
+        return {
+            "unit": self._description.dimensions[name].si,
+            "initial": float(values[0]),
+            "final": float(values[-1]),
+            "min": float(values[low]),
+            "max": float(values[high]),
+            "time_of_min": float(self.time[low]),
+            "time_of_max": float(self.time[high]),
+        }
+
+    def _word(self, event: Event) -> Notice:
+        def quote(match: re.Match[str]) -> str:
+            name = f"{event.part}.{match[1]}"
+            if name not in event.signals:
+                return match[0]
+            return self._description.dimensions[name].show(event.signals[name])
+
+        message = re.sub(r"\{(\w+)\}", quote, event.alarm.message)
+        subject = "" if event.part is None else f"{event.part} "
+        return Notice(event.alarm.code, event.part, event.time, subject + message)
+
+
+class SolverError(RuntimeError):
+    """The solver failed. `result` holds the run as far as it got."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        cause = self.result.warnings[-1]
+        return f"At {cause.time:.6g} s, {cause.message}"
+
+
+class StoppedEarly(UserWarning):
+    """A run ended for a physical reason, such as freezing, before its time."""

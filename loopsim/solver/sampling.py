@@ -1,0 +1,71 @@
+"""Which samples a run needs: more where the solution bends or peaks, fewer where it is straight."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from loopsim.correlations.splines import Array
+from loopsim.solver.problem import Problem, Samples, Stretch
+
+# As shares of a state's scale, or of its range if that is larger.
+_SHARPEST_BEND, _STRAIGHT = 1e-2, 1e-4
+# A peak is looked for between its neighbours if it could be this much of its signal's range higher.
+_PEAK_DOUBT = 1e-3
+_SHORTEST_DOUBT = 2e-4
+
+
+def _bends(time: Array, values: Array) -> Array:
+    """How far each inner row lies off the chord between its neighbours."""
+    share = ((time[1:-1] - time[:-2]) / np.maximum(time[2:] - time[:-2], 1e-300))[:, None]
+    return np.abs(values[1:-1] - values[:-2] - share * (values[2:] - values[:-2]))
+
+
+def first_sharp_bend(stretch: Stretch, scales: Array) -> int | None:
+    """The first row at which the samples are too far apart to show what the states do."""
+    sharp = (_bends(stretch.time, stretch.states) > _SHARPEST_BEND * scales).any(axis=1)
+    return int(sharp.argmax()) + 1 if sharp.any() else None
+
+
+def needed_rows(stretch: Stretch, last: int, scales: Array, widest_gaps: Array) -> NDArray[np.intp]:
+    """Rows 1 to `last`, less those that lie on a straight line between close enough neighbours."""
+    rows = np.arange(last + 1)
+    while len(rows) > 2:
+        time = stretch.time[rows]
+        spare = (_bends(time, stretch.states[rows]) < _STRAIGHT * scales).all(axis=1)
+        spare &= time[2:] - time[:-2] <= widest_gaps[rows[1:-1]]
+        spare[1::2] = False
+        if not spare.any():
+            break
+        rows = np.delete(rows, np.flatnonzero(spare) + 1)
+    return rows[1:]
+
+
+def with_true_peaks(problem: Problem, samples: Samples) -> Samples:
+    """Integrate again around each signal's extremes, and add the samples that beat them."""
+    time, signals = samples.time, samples.signals
+    if len(samples) < 3:
+        return samples
+    both = np.hstack([signals, -signals])
+    tops, columns = both.argmax(axis=0), np.arange(both.shape[1])
+    inner = np.clip(tops, 1, len(time) - 2)
+    best, size = both[tops, columns], np.ptp(both, axis=0)
+    gap_before, gap_after = time[inner] - time[inner - 1], time[inner + 1] - time[inner]
+    rise, fall = best - both[inner - 1, columns], best - both[inner + 1, columns]
+    # A concave peak stays below the lines that run up to it from either side.
+    doubt = _PEAK_DOUBT * size + 10 * problem.tolerance * np.abs(best)
+    later = (tops == inner) & (rise / gap_before * gap_after > doubt)
+    earlier = (tops == inner) & (fall / gap_after * gap_before > doubt)
+
+    found = [samples]
+    for row in np.union1d(inner[later], inner[earlier] - 1):
+        if time[row + 1] - time[row] < _SHORTEST_DOUBT:
+            continue
+        stretch = problem.advance(samples[row : row + 1], float(time[row + 1]))
+        if not stretch.is_whole:
+            continue
+        closer = problem.observe(stretch, slice(1, -1))
+        values = np.hstack([closer.signals, -closer.signals])
+        beaten = values.max(axis=0, initial=-np.inf) > best + doubt / 20
+        if beaten.any():
+            found.append(closer[np.unique(values.argmax(axis=0)[beaten])])
+    joined = Samples.join(found)
+    return joined[np.argsort(joined.time, kind="stable")]

@@ -1,0 +1,91 @@
+"""The state that a loop settles in, by implicit steps that grow until they span months.
+
+Plain Newton iteration would be singular: a closed loop has a steady state for every charge, and
+a dead end for every temperature. Implicit steps of the conservation laws keep both.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from loopsim.correlations.splines import Array
+from loopsim.network.part import TEMPERATURE_SCALE
+from loopsim.solver.compiled import call
+from loopsim.solver.problem import Inputs, Problem
+
+LONGEST_STEP = 1e7
+_GROWTH = 4.0
+_MOST_STEPS, _MOST_LONG_STEPS, _MOST_ITERATIONS = 400, 12, 12
+# As shares of the states' scales.
+_CONVERGED, _STILL, _SETTLED_MOTION = 1e-6, 1e-4, 1e-3
+
+
+@dataclass(frozen=True)
+class Settled:
+    """Where the steps ended. `broken_alarm` is the stop that barred the way, if one did."""
+
+    states: Array
+    mass_gained: float
+    is_steady: bool
+    broken_alarm: int | None = None
+    is_drifting: bool = False
+
+
+def allowed_distances(problem: Problem, temperature_tolerance: float) -> Array:
+    """How far each state may still have to go in a loop that counts as settled."""
+    by_kind = {"temperature": temperature_tolerance / TEMPERATURE_SCALE}
+    by_kind |= dict.fromkeys(("flow", "speed", "volume"), _SETTLED_MOTION)
+    return np.array([by_kind.get(kind, np.inf) for kind in problem.equations.state_kinds])
+
+
+def distance_to_go(problem: Problem, states: Array, inputs: Inputs) -> Array:
+    """A first, linear estimate of how far each state is from the steady one."""
+    return _correction(
+        problem, states, inputs, problem.evaluate("amounts", states, inputs), LONGEST_STEP
+    )
+
+
+def settle(problem: Problem, states: Array, inputs: Inputs, step: float) -> Settled:
+    stops = np.array([alarm.stops for _, alarm in problem.equations.alarms], dtype=bool)
+    elapsed, mass_gained, long_steps, broken_alarm = step, 0.0, 0, None
+    for _ in range(_MOST_STEPS):
+        following = _implicit_step(problem, states, inputs, step)
+        if following is not None:
+            broken = stops & (problem.evaluate("margins", following, inputs) < 0)
+            broken_alarm = int(broken.argmax()) if broken.any() else None
+        if following is None or broken_alarm is not None:
+            step /= _GROWTH**2
+            if step < (1e-9 if broken_alarm is None else 1e-4 * elapsed):
+                break
+            continue
+        mass_gained += step * float(problem.evaluate("exchanges", following, inputs)[-1])
+        change, states, elapsed = np.abs(following - states).max(), following, elapsed + step
+        if step == LONGEST_STEP:
+            long_steps += 1
+            if change < _STILL or long_steps == _MOST_LONG_STEPS:
+                return Settled(states, mass_gained, change < _STILL, is_drifting=change >= _STILL)
+        step = min(step * _GROWTH, LONGEST_STEP)
+    return Settled(states, mass_gained, False, broken_alarm)
+
+
+def _correction(
+    problem: Problem, states: Array, inputs: Inputs, before: Array, step: float
+) -> Array:
+    try:
+        arguments = (states, inputs.levels, problem.constants, before, [step])
+        return np.ravel(call(problem.compiled.newton_step, *arguments)[0])
+    except RuntimeError:  # a singular matrix
+        return np.full_like(states, np.nan)
+
+
+def _implicit_step(problem: Problem, states: Array, inputs: Inputs, step: float) -> Array | None:
+    before = problem.evaluate("amounts", states, inputs)
+    for _ in range(_MOST_ITERATIONS):
+        correction = _correction(problem, states, inputs, before, step)
+        size = np.abs(correction).max()
+        if not size < 1e3:
+            return None
+        states = states + correction
+        if size < _CONVERGED:
+            return states
+    return None

@@ -1,0 +1,251 @@
+"""The run from rest, in segments, so that stops, progress and partial results work."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from loopsim.correlations.splines import Array
+from loopsim.inputs import dimensions as dim
+from loopsim.network.elements import Alarm
+from loopsim.network.part import TEMPERATURE_SCALE
+from loopsim.solver import sampling, settling
+from loopsim.solver.alarms import Event, Watch, crossing_time
+from loopsim.solver.compiled import GROWTH
+from loopsim.solver.outcome import Ledger, Outcome, Status
+from loopsim.solver.problem import Inputs, Problem, Samples
+
+Progress = Callable[[float], None]
+
+MOST_STORED_VALUES = 50_000_000
+MOST_SEGMENTS = 200_000
+# The first segment after a jump. No shorter one is split further to resolve it.
+_OPENING = 0.03
+_GROWTH_AFTER_A_BEND = 5.0
+_MOST_FAILURES_IN_A_ROW = 12
+# The widest gap between samples, as shares of: the time since a jump, that between two corners
+# of the schedules, and the run.
+_GAP_SINCE_JUMP, _GAP_BETWEEN_CORNERS, _GAP_OF_RUN = 0.1, 1 / 8, 1 / 200
+
+_FAILURE = Alarm(
+    "solver_failure",
+    "changes too abruptly for the solver. Check its parameters for a slipped unit, and its "
+    "schedules for a jump that could be a ramp.",
+    stops=True,
+)
+_TOO_LONG = Alarm(
+    "too_long",
+    "keeps changing so fast that the run outgrows its limits. Shorten run.duration, or use fewer "
+    "cells or schedule points.",
+    stops=True,
+)
+_INTERRUPTED = Alarm("interrupted", "The run was interrupted.", stops=True)
+
+
+class Run:
+    """One integration. `until_steady` ends it once all temperatures are within `steady_tolerance`."""
+
+    def __init__(
+        self, problem: Problem, duration: float, steady_tolerance: float, until_steady: bool
+    ) -> None:
+        self.problem, self.duration, self.until_steady = problem, duration, until_steady
+        self.watch = Watch(problem.equations.alarms, problem.equations.signal_names)
+        self.steady_time: float | None = None
+        self.stop: Event | None = None
+        self._allowed = settling.allowed_distances(problem, steady_tolerance)
+        self._pieces = [problem.start()]
+        self._scales = np.ones(len(self._allowed))
+        self._length, self._growth = _OPENING, GROWTH
+        self._last_jump = self._last_corner = 0.0
+        self._failures = self._stored = 0
+
+    @property
+    def time(self) -> float:
+        return float(self._pieces[-1].time[-1])
+
+    @property
+    def samples(self) -> Samples:
+        self._pieces = [Samples.join(self._pieces)]
+        return self._pieces[0]
+
+    def integrate(self, progress: Progress | None = None) -> None:
+        self.watch.follow(self._pieces[0])
+        try:
+            for _ in range(MOST_SEGMENTS):
+                self.stop = self.watch.stop or self.stop
+                if self.stop or self.time >= self.duration or self._stored > MOST_STORED_VALUES:
+                    break
+                self._next_segment()
+                if self.until_steady and not (self.watch.stop or self.stop) and self._has_settled():
+                    self._keep(self.samples.time <= max(self.steady_time or 0.0, _OPENING))
+                    self._watch_again()
+                    break
+                if progress is not None:
+                    progress(self.time)
+        except KeyboardInterrupt:
+            self.stop = Event(None, _INTERRUPTED, self.time)
+        if self.stop is None and self.steady_time is None and self.time < self.duration:
+            self.stop = self._blame(_TOO_LONG)
+
+    def _next_segment(self) -> None:
+        problem, start = self.problem, self.time
+        inputs = problem.inputs(start)
+        goal = min(inputs.corner, self.duration)
+        length = min(self._length, max(self.duration / 6, _OPENING))
+        end = goal if start + 1.3 * length >= goal else start + length
+        stretch = problem.advance(self._pieces[-1], end)
+        last = len(stretch.time) - 1
+        self._scales = np.maximum(self._scales, np.abs(stretch.states[0]))
+
+        bend = sampling.first_sharp_bend(stretch, self._scales) if length > _OPENING else None
+        if bend is not None and end - start > _OPENING:
+            last, self._growth = bend - 1, _GROWTH_AFTER_A_BEND
+            self._length = max(1.5 * (stretch.time[bend + 1] - stretch.time[last]), _OPENING)
+        elif stretch.is_whole:
+            self._failures = 0
+            self._length, self._growth = max(length, (end - start) * self._growth), GROWTH
+        else:
+            self._fail(end - start)
+
+        between_corners = _GAP_BETWEEN_CORNERS * (inputs.corner - self._last_corner)
+        gaps = _GAP_SINCE_JUMP * (stretch.time - self._last_jump + _OPENING / 30)
+        gaps = np.minimum(gaps, min(between_corners, _GAP_OF_RUN * self.duration))
+        rows = sampling.needed_rows(stretch, last, self._scales, gaps)
+        rows = rows[stretch.time[rows] > stretch.time[rows - 1]]
+        if len(rows):
+            new = problem.observe(stretch, rows)
+            if len(new) < len(rows):
+                self.stop = self._blame(_FAILURE)
+            if len(new):
+                self._pieces.append(new)
+                self._stored += new.states.size + new.signals.size + new.margins.size
+                self.watch.follow(new)
+        if self.time == inputs.corner:
+            self._turn_corner(inputs)
+
+    def _fail(self, length: float) -> None:
+        self._failures += 1
+        self._length, self._growth = length / 10, _GROWTH_AFTER_A_BEND
+        if self._failures >= _MOST_FAILURES_IN_A_ROW or self._length < 1e-12 * self.time:
+            # A liquid that has begun to boil is the likelier cause.
+            self.watch.raise_pending(self.time)
+            self.stop = self._blame(_FAILURE)
+
+    def _turn_corner(self, before: Inputs) -> None:
+        self._last_corner = self.time
+        arriving, leaving = (
+            before.at(np.array([self.time]))[0],
+            self.problem.inputs(self.time).levels,
+        )
+        if np.any(
+            np.abs(leaving - arriving) > 1e-6 * np.maximum(np.abs(before.levels), np.abs(arriving))
+        ):
+            self._last_jump, self._length = self.time, _OPENING
+
+    def _blame(self, alarm: Alarm) -> Event:
+        return Event(self.problem.busiest_part(self._pieces[-1]), alarm, self.time)
+
+    def _has_settled(self) -> bool:
+        """Judge by how far the states still have to go, and note since when that has been little."""
+        if self.time < self.problem.last_change:
+            return False
+        states, inputs = self._pieces[-1].states[-1], self.problem.inputs(self.time)
+        if not np.all(
+            np.abs(settling.distance_to_go(self.problem, states, inputs)) < 2 * self._allowed
+        ):
+            return False
+        settled = settling.settle(self.problem, states, inputs, settling.LONGEST_STEP)
+        samples = self.samples
+        far = (np.abs(samples.states - settled.states) > self._allowed).any(axis=1)
+        far |= samples.time < self.problem.last_change
+        if not settled.is_steady or far[-1]:
+            return False
+        self.steady_time = float(samples.time[np.flatnonzero(far)[-1] + 1]) if far.any() else 0.0
+        # At a jump the sample still shows the inputs from before it.
+        if self.steady_time == self.problem.last_change > 0:
+            later = samples.time[samples.time > self.steady_time]
+            self.steady_time = float(later[0]) if len(later) else None
+        return self.steady_time is not None
+
+    def _keep(self, rows: Array | slice) -> None:
+        self._pieces = [self.samples[rows]]
+
+    def _watch_again(self) -> None:
+        """In a settled loop, an alarm that stands will stand for ever."""
+        self.watch = Watch(self.problem.equations.alarms, self.problem.equations.signal_names)
+        self.watch.follow(self.samples)
+        self.watch.raise_pending(self.time)
+        self.stop = self.watch.stop
+
+    def _end_at(self, stop: Event) -> Event:
+        """Cut the samples back to the instant at which the stopping margin reached zero."""
+        samples = self.samples
+        row = int(np.searchsorted(samples.time, stop.time, side="right"))
+        self._keep(slice(row))
+        if row < len(samples) and samples.margins[row - 1, stop.index] >= 0:
+            closer = self.problem.observe(
+                self.problem.advance(self.samples, float(samples.time[row])), slice(None)
+            )
+            broken = np.flatnonzero(closer.margins[1:, stop.index] < 0) + 1
+            end = (
+                crossing_time(closer.time, closer.margins[:, stop.index], broken[0])
+                if len(broken)
+                else stop.time
+            )
+            if end > self.time and (stretch := self.problem.advance(self.samples, end)).is_whole:
+                self._pieces.append(self.problem.observe(stretch, [-1]))
+        return self.watch.event(stop.index, self.time, self.samples.signals[-1])
+
+    def events(self) -> list[Event]:
+        """Close the run, and return its alarms in order, with any stop last."""
+        if self.stop is None:
+            self.watch.raise_pending(self.time / 2)
+            self.stop = self.watch.stop
+        events = sorted(self.watch.events.values(), key=lambda event: event.time)
+        if self.stop is None:
+            return events
+        began = self.stop.time
+        if self.stop.index >= 0:
+            self.stop = self._end_at(self.stop)
+        earlier = [e for e in events if not e.alarm.stops and e.time + e.alarm.hold < began]
+        return [*earlier, replace(self.stop, time=self.time)]
+
+    def outcome(self) -> Outcome:
+        problem, events = self.problem, self.events()
+        status: Status = "stopped" if self.stop else "finished"
+        if self.stop:
+            self.steady_time = None
+        elif self.until_steady and self.steady_time is not None:
+            status = "steady"
+        elif self.until_steady:
+            events.append(self._not_steady())
+        else:
+            self._has_settled()
+        samples = sampling.with_true_peaks(problem, self.samples)
+        signals = dict(zip(problem.equations.signal_names, samples.signals.T.copy(), strict=True))
+        return Outcome(status, samples.time, signals, events, self.ledger(), self.steady_time)
+
+    def ledger(self) -> Ledger:
+        samples, inputs = self.samples, self.problem.inputs(0.0)
+        first, last = (
+            self.problem.evaluate("holdings", samples.states[k], inputs).tolist() for k in (0, -1)
+        )
+        *energies, mass = samples.sums[-1].tolist()
+        entered = dict(zip(self.problem.equations.accounts, energies, strict=True))
+        return Ledger(entered, last[0] - first[0], first[2], first[1], mass, last[1])
+
+    def _not_steady(self) -> Event:
+        problem, ending = self.problem, "Lengthen run.duration."
+        if problem.last_change > self.time:
+            message = "The loop cannot settle, since its schedules are still changing."
+            return Event(None, Alarm("not_steady", message), self.time)
+        states = self.samples.states[-1]
+        settled = settling.settle(problem, states, problem.inputs(self.time), self.time / 10)
+        is_temperature = np.array(problem.equations.state_kinds) == "temperature"
+        gaps = np.abs(settled.states - states) * is_temperature
+        if settled.is_steady:
+            gap = dim.TEMPERATURE_DIFFERENCE.show(TEMPERATURE_SCALE * gaps.max(), 3)
+            ending = f"Its temperatures have up to {gap} to go. {ending}"
+        elif settled.is_drifting or settled.broken_alarm is not None:
+            ending = "It never will within its fluid's range: check what cools it."
+        return Event(None, Alarm("not_steady", f"The loop has not settled. {ending}"), self.time)
