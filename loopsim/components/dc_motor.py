@@ -219,7 +219,7 @@ class _Motor:
             gain - 0.1,
             Alarm(
                 "extrapolation",
-                "has its winding at {winding_temperature}, too cold for a straight-line resistance.",
+                "is too cold, at {winding_temperature}, for its resistance to be linear.",
                 stops=True,
             ),
         )

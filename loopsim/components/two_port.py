@@ -93,7 +93,7 @@ def add_passage(
 
 
 def publish_two_port(part: Part, cells: Sequence[Cell], mass_flow: Value) -> None:
-    """Publish the signals of `TWO_PORT_SIGNALS`. A port that hangs free is at its cell's pressure."""
+    """Publish `TWO_PORT_SIGNALS`. A port that hangs free is at its cell's pressure."""
     inlet, outlet = (
         part.ports[name].pressure if name in part.ports else cells[0].fluid.pressure
         for name in ("inlet", "outlet")

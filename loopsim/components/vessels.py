@@ -45,7 +45,7 @@ def _connect(part: Part, cell: Cell) -> None:
         _RUNAWAY_FLOW * part.loop.mass_flow - sum(absolute(flow) for flow in flows),
         Alarm(
             "runaway_flow",
-            "passes a flow that grows without bound. Put a pipe, a valve or a resistance in its way.",
+            "passes a flow that grows without bound. Put a pipe or a resistance in its way.",
             stops=True,
         ),
     )

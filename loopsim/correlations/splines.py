@@ -123,22 +123,43 @@ def interpolate(x: Array, y: Array, tolerance: Value) -> Spline:
         spline = least_squares(x, y, degree)
         if np.all(np.abs(spline.within(x) - y) <= tolerance):
             return spline
-    from scipy.interpolate import PchipInterpolator
-
-    z = (x - x[0]) / (x[-1] - x[0])
     kept = np.unique(np.linspace(0, len(x) - 1, min(len(x), 12)).astype(int))
     while True:
-        cubic = PchipInterpolator(z[kept], y[kept])
-        error = np.abs(cubic(z) - y) / tolerance
+        spline = _monotone_cubic(x[kept], y[kept])
+        error = np.abs(spline.within(x) - y) / tolerance
+        error[kept] = 0
         if error.max() <= 1:
-            break
+            return spline
         kept = np.union1d(kept, [error.argmax()])
-    third, second = cubic.c[0], cubic.c[1]
-    second_at_end = second + 3 * third * np.diff(z[kept])
-    jumps = zip(second[1:] - second_at_end[:-1], np.diff(third), strict=True)
-    pieces = tuple(_floats(jump) for jump in jumps)
-    knots = _floats(z[kept][1:-1])
-    return Spline(float(x[0]), float(x[-1]), _floats(cubic.c[::-1, 0]), knots, pieces, order=2)
+
+
+def _monotone_cubic(x: Array, y: Array) -> Spline:
+    """SciPy's PCHIP through three or more points, whose import would add half a second to a run."""
+    z = (x - x[0]) / (x[-1] - x[0])
+    widths = np.diff(z)
+    chords = np.diff(y) / widths
+    before, after = 2 * widths[1:] + widths[:-1], widths[1:] + 2 * widths[:-1]
+    product = np.maximum(chords[:-1] * chords[1:], 0)
+    inner = (
+        (before + after)
+        * product
+        / np.where(product > 0, before * chords[1:] + after * chords[:-1], 1)
+    )
+
+    def at_end(near: int, far: int) -> float:
+        slope = chords[near] + (chords[near] - chords[far]) * widths[near] / (
+            widths[near] + widths[far]
+        )
+        return float(np.median([0, slope, 3 * chords[near]]))
+
+    slopes = np.concatenate([[at_end(0, 1)], inner, [at_end(-1, -2)]])
+    third = (slopes[:-1] + slopes[1:] - 2 * chords) / widths**2
+    second = (chords - slopes[:-1]) / widths - third * widths
+    jumps = zip(second[1:] - (second + 3 * third * widths)[:-1], np.diff(third), strict=True)
+    base = _floats((y[0], slopes[0], second[0], third[0]))
+    return Spline(
+        float(x[0]), float(x[-1]), base, _floats(z[1:-1]), tuple(map(_floats, jumps)), order=2
+    )
 
 
 def smooth(x: Array, y: Array, tolerance: float) -> Spline:

@@ -4,11 +4,14 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache, partial
+from pathlib import Path
+
+from pydantic import TypeAdapter
 
 from loopsim.fluids import coolprop
-from loopsim.fluids.disk_cache import cached_fit
 from loopsim.fluids.fitting import FluidData, fit
 from loopsim.fluids.liquid import Liquid
+from loopsim.inputs.cache import fingerprint, remembered
 from loopsim.inputs.problems import suggest
 
 Recipe = Callable[[], FluidData]
@@ -77,6 +80,15 @@ def find_liquid(name: str) -> Liquid:
     """Return the named liquid, or raise a ValueError with the remedy."""
     recipe = find_recipe(name)
     # The cache cannot tell when a recipe from outside the package has changed.
-    if getattr(recipe, "func", recipe).__module__.startswith("loopsim."):
-        return cached_fit(name, lambda: fit(recipe()))
-    return fit(recipe())
+    if not getattr(recipe, "func", recipe).__module__.startswith("loopsim."):
+        return fit(recipe())
+    adapter = TypeAdapter(Liquid)
+    stored = remembered(f"{_recipes()} {name}", lambda: adapter.dump_json(fit(recipe())))
+    return adapter.validate_json(stored)
+
+
+@cache
+def _recipes() -> str:
+    package = Path(__file__).parent.parent
+    sources = [*package.glob("fluids/*.py"), *package.glob("correlations/*.py")]
+    return fingerprint("CoolProp", sorted(sources))

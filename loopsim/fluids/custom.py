@@ -1,4 +1,4 @@
-"""A liquid that the user defines: by constants, a table, an oil's viscosities, or another liquid."""
+"""A user's liquid: from constants, a table, an oil's viscosities, or another liquid."""
 
 from dataclasses import replace
 from typing import Annotated, Any, Self

@@ -1,12 +1,11 @@
 """Declare a parameter once: its unit, bounds and parsing follow from the declaration."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from numbers import Real
 from pathlib import Path
-from typing import Annotated, Any, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, model_validator
 from pydantic_core import core_schema
 
@@ -38,7 +37,13 @@ class Origin:
         return table
 
 
-class _Refusing(type(BaseModel)):  # type: ignore[misc]
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
+
+
+class _Refusing(ModelMetaclass):
     """Words the mistakes in a group that is built in Python as those in a file are worded."""
 
     def __call__(cls: Any, /, **entries: Any) -> Any:
@@ -107,12 +112,14 @@ class Quantity(Reader):
         example = self.dimension.example
         if isinstance(entry, str):
             return self.bounded(units.parse_quantity(entry, self.dimension))
-        if not isinstance(entry, Real) or (isinstance(entry, bool) and self.dimension.si != "1"):
+        if not isinstance(entry, int | float | np.number) or (
+            isinstance(entry, bool) and self.dimension.si != "1"
+        ):
             raise ValueError(f'Give one {self.dimension.name}, such as "{example}".')
         if origin.needs_units and self.dimension.si != "1":
             unit = example.partition(" ")[2]
             raise ValueError(f'A {self.dimension.name} needs its unit, as in "{entry} {unit}".')
-        return self.bounded(float(entry) if abs(entry) < 1e300 else math.inf)
+        return self.bounded(float(str(+entry)))
 
     def bounded(self, value: float) -> float:
         name, show = self.dimension.name, self.dimension.show

@@ -1,11 +1,14 @@
 """Turn what an engineer types, such as "2,5 bar" or "9550 RPM", into SI."""
 
+import json
 import math
 import re
 from functools import cache, lru_cache
+from pathlib import Path
 from typing import Any
 
 from loopsim.inputs import dimensions as dim
+from loopsim.inputs.cache import fingerprint, remembered
 from loopsim.inputs.dimensions import Dimension
 
 _QUANTITY = re.compile(r"([-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
@@ -101,14 +104,27 @@ def conversion(unit: str, dimension: Dimension) -> tuple[float, float]:
         if dimension != dim.PRESSURE:
             raise ValueError(f'A {dimension.name} cannot be a gauge pressure "{unit}". {remedy}')
         return conversion(gauge[1], dimension)[0], dim.ATMOSPHERE
-    parsed = _parse_unit(unit)
+    key = f"{_recipe()} {dimension.name} {dimension.si} {unit}"
+    answer = json.loads(remembered(key, lambda: json.dumps(_ask_pint(unit, dimension)).encode()))
+    if isinstance(answer, str):
+        raise ValueError(f"{answer} {remedy}")
+    return answer[0], answer[1]
+
+
+@cache
+def _recipe() -> str:
+    return fingerprint("pint", [Path(__file__)])
+
+
+def _ask_pint(unit: str, dimension: Dimension) -> tuple[float, float] | str:
+    """Return the size and the zero of a unit, or what is wrong with it."""
+    parsed, registry = _parse_unit(unit), _registry()
     if parsed is None:
-        raise ValueError(f'The unit "{unit}" is not known. {remedy}')
-    registry = _registry()
+        return f'The unit "{unit}" is not known.'
     try:
         zero, thousand = (registry.convert(x, parsed, dimension.si) for x in (0.0, 1000.0))
     except (TypeError, ArithmeticError):  # pint's DimensionalityError is a TypeError
-        raise ValueError(f'"{unit}" is not a unit of {dimension.name}. {remedy}') from None
+        return f'"{unit}" is not a unit of {dimension.name}.'
     size = float(f"{(thousand - zero) / 1000:.15g}")
     if dimension == dim.SPEED and "radian" not in str(registry.get_root_units(parsed)[1]):
         size *= 2 * math.pi  # Hz and 1/min count revolutions

@@ -113,7 +113,7 @@ def _resolve(definitions: Sequence[tuple[SX, Value]], columns: list[SX]) -> list
     """Replace every unknown in the columns by its definition."""
     unknowns = [unknown for unknown, _ in definitions]
     meanings = [SX(meaning) for _, meaning in definitions]
-    order = graphlib.TopologicalSorter({index: () for index in range(len(definitions))})
+    order = graphlib.TopologicalSorter(dict.fromkeys(range(len(definitions)), ()))
     needs = casadi.jacobian_sparsity(_column(meanings), _column(unknowns))
     for user, used in zip(*needs.get_triplet(), strict=True):
         order.add(user, used)

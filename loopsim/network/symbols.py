@@ -5,7 +5,7 @@ Every float in the plan is a number, and every schedule an input. All else is st
 
 import copy
 import dataclasses
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,7 +20,7 @@ from loopsim.network.plan import Plan
 class Numbers:
     """A plan's numbers and schedules, in the order in which its equations take them."""
 
-    structure: list[Hashable] = field(default_factory=list)
+    structure: list[Any] = field(default_factory=list)
     values: list[float] = field(default_factory=list)
     schedules: dict[str, Schedule] = field(default_factory=dict)
 

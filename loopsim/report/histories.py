@@ -1,19 +1,21 @@
-"""Signals against time: the start beside the whole run, so that both can be read."""
+"""Signals against time: the start beside the rest of the run, so that both can be read."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator
 
+from loopsim.correlations.splines import Array
 from loopsim.inputs import dimensions as dim
 from loopsim.inputs.dimensions import DisplayUnit, show_number
 from loopsim.report.readings import Readings, label_of
-from loopsim.report.style import COLOURS, FAINT, TONES, legend_beside
+from loopsim.report.style import COLOURS, TONES, legend_beside
 
 _MOST_LINES = 6
 _PEAKS_MATTER = ("Torque", "Power", "Current")
@@ -78,116 +80,113 @@ def _distinct(readings: Readings, shown: list[str]) -> list[str]:
     return chosen[len(shown) :]
 
 
-def time_windows(readings: Readings) -> list[tuple[str, float, DisplayUnit]]:
-    """The title, end and unit of each column. A short run needs only one."""
-    end = float(readings.result.time[-1])
-    opening = max(1.0, 1.5 * float(readings.result.time[readings.cold_row]))
-    windows = [("Start", opening)] if end > 4 * opening else []
+@dataclass(frozen=True)
+class Window:
+    """One column of the histories: its samples, and their times in its own unit."""
+
+    title: str
+    rows: slice
+    time: Array
+    unit: DisplayUnit
+
+
+def time_windows(readings: Readings) -> list[Window]:
+    """The start and the rest, each with its own scales. A short run needs only one."""
+    time = readings.result.time
+    cut = int(np.searchsorted(time, max(1.0, 1.5 * time[readings.cold_row])))
+    spans = {"Whole run": slice(None)}
+    if cut < len(time) and time[-1] > 4 * time[cut]:
+        spans = {"Start": slice(cut + 1), "From then on": slice(cut, None)}
+    units = {title: dim.TIME.unit_for(time[rows][-1]) for title, rows in spans.items()}
     return [
-        (title, last, dim.TIME.unit_for(last)) for title, last in [*windows, ("Whole run", end)]
+        Window(title, rows, units[title].convert(time[rows]), units[title])
+        for title, rows in spans.items()
     ]
 
 
 def split_axes(
-    figure: Figure, cell: SubplotSpec, readings: Readings, rows: int
+    figure: Figure, cell: SubplotSpec, windows: Sequence[Window], rows: int
 ) -> list[list[Axes]]:
     """Rows of axes, with one column for each time window."""
-    windows = time_windows(readings)
-    grid = cell.subgridspec(
-        rows, len(windows), width_ratios=[1, 2][-len(windows) :], wspace=0.06, hspace=0.18
-    )
-    table: list[list[Axes]] = []
-    for row in range(rows):
-        table.append([])
-        for column, (title, end, unit) in enumerate(windows):
-            axes = figure.add_subplot(grid[row, column], sharey=table[row][0] if column else None)
-            axes.set_xlim(-0.01 * unit.convert(end), unit.convert(end))
-            axes.xaxis.set_major_locator(
-                MaxNLocator(3 if title == "Start" else 7, steps=[1, 2, 5, 10])
+    ratios = [1, 2][-len(windows) :]
+    grid = cell.subgridspec(rows, len(windows), width_ratios=ratios, wspace=0.19, hspace=0.18)
+    table = [[figure.add_subplot(grid[row, k]) for k in range(len(windows))] for row in range(rows)]
+    for column, window in enumerate(windows):
+        ticks = MaxNLocator(3 if window.title == "Start" else 7, steps=[1, 2, 5, 10])
+        for row in table:
+            row[column].set_xlim(-0.01 * window.time[-1], window.time[-1])
+            row[column].xaxis.set_major_locator(
+                FixedLocator(list(ticks.tick_values(0, window.time[-1])))
             )
-            axes.tick_params(labelbottom=row == rows - 1, labelleft=column == 0, length=0)
-            if row == 0:
-                axes.set_title(title, y=1.0)
-            if row == rows - 1:
-                axes.set_xlabel(f"Time [{unit.label}]")
-            table[row].append(axes)
+            row[column].tick_params(labelbottom=row is table[-1], length=0)
+        table[0][column].set_title(window.title, y=1.0)
+        table[-1][column].set_xlabel(f"Time [{window.unit.label}]")
     return table
 
 
 def draw_histories(
     figure: Figure, cell: SubplotSpec, readings: Readings, panels: Sequence[Panel]
 ) -> None:
-    for row, panel in zip(split_axes(figure, cell, readings, len(panels)), panels, strict=True):
-        _draw_panel(row, readings, panel)
+    windows = time_windows(readings)
+    for row, panel in zip(split_axes(figure, cell, windows, len(panels)), panels, strict=True):
+        unit, entries = readings.unit_of(*panel.signals), dict[str, Artist]()
+        for axes, window in zip(row, windows, strict=True):
+            entries |= _draw_window(axes, readings, panel, window, unit)
+        legend_beside(row[-1], entries)
+        row[0].set_ylabel(f"{panel.title}\n[{unit.label}]" if unit.label else panel.title)
+        row[0].yaxis.set_label_coords(-0.22 if len(row) > 1 else -0.07, 0.5)
 
 
-def _draw_panel(row: Sequence[Axes], readings: Readings, panel: Panel) -> None:
-    result, unit = readings.result, readings.unit_of(*panel.signals)
+def _draw_window(
+    axes: Axes, readings: Readings, panel: Panel, window: Window, unit: DisplayUnit
+) -> dict[str, Artist]:
     entries: dict[str, Artist] = {}
-    for index, signal in enumerate(panel.signals):
-        values, colour = unit.convert(result[signal]), COLOURS[index]
+    shown = np.array(
+        [unit.convert(readings.result[signal][window.rows]) for signal in panel.signals]
+    )
+    for index, (signal, values) in enumerate(zip(panel.signals, shown, strict=True)):
         part, _, key = signal.partition(".")
         name = part if key in ("temperature", panel.title.lower()) else f"{part}, {label_of(key)}"
-        peak, is_marked = int(np.abs(values).argmax()), False
-        for axes, (_, end, time_unit) in zip(row, time_windows(readings), strict=True):
-            time = time_unit.convert(result.time)
-            entries[name] = axes.plot(time, values, color=colour, zorder=3 - index / 10)[0]
-            for limit in (verdict.limit for verdict in readings.verdicts):
-                for bound in (limit.min, limit.max) if limit.signal == signal else ():
-                    if bound is not None:
-                        ends = [
-                            time_unit.convert(
-                                result.time[-1] * 0.97 if limit.final else limit.after
-                            ),
-                            time[-1],
-                        ]
-                        line = axes.plot(
-                            ends, [unit.convert(bound)] * 2, "--", color=TONES["bad"], lw=1
-                        )
-                        entries["limit"] = line[0]
-            stands_out = abs(values[peak]) > 1.02 * abs(values[-1])
-            if (
-                panel.title in _PEAKS_MATTER
-                and stands_out
-                and not is_marked
-                and result.time[peak] <= end
-            ):
-                is_marked = True
-                axes.plot(time[peak], values[peak], "o", color=colour, markersize=3.5)
-                if index < 2:
-                    text = show_number(values[peak], 3)
-                    axes.annotate(
-                        text,
-                        (time[peak], values[peak]),
-                        (4, 2),
-                        textcoords="offset points",
-                        color=colour,
-                        fontsize=8,
-                    )
-    entries |= {"limit": entries.pop("limit")} if "limit" in entries else {}
-    legend_beside(row[-1], entries)
-    row[0].set_ylabel(f"{panel.title}\n[{unit.label}]" if unit.label else panel.title)
-    row[0].yaxis.set_label_coords(-0.2 if len(row) > 1 else -0.07, 0.5)
-    _scale(row[0], panel, unit.convert(np.array([result[signal] for signal in panel.signals])))
-    if len(row) > 1:
-        row[-1].spines["left"].set_color(FAINT)
-
-
-def _scale(axes: Axes, panel: Panel, values: np.ndarray) -> None:
-    axes.margins(y=0.16)
+        entries[name] = axes.plot(window.time, values, color=COLOURS[index], zorder=3 - index / 10)[
+            0
+        ]
+    _scale(axes, panel, shown)
+    sizes = np.abs(shown[0])
+    if panel.title in _PEAKS_MATTER and sizes.max() > 1.02 * sizes[-1]:
+        peak = int(np.argmax(sizes >= 0.9999 * sizes.max()))
+        place = (window.time[peak], shown[0, peak])
+        axes.plot(*place, "o", color=COLOURS[0], markersize=3.5)
+        offset: Any = {"xytext": (4, 2), "textcoords": "offset points"}
+        axes.annotate(show_number(place[1], 3), place, color=COLOURS[0], fontsize=8, **offset)
     low, high = axes.get_ylim()
-    if panel.title == "Viscosity" and values.max() > 5 * values.min():
+    for limit in (v.limit for v in readings.verdicts if v.limit.signal in panel.signals):
+        start = window.unit.convert(0.97 * readings.result.time[-1] if limit.final else limit.after)
+        for bound in (unit.convert(each) for each in (limit.min, limit.max) if each is not None):
+            # A distant limit would flatten the curve that it bounds.
+            if (
+                start < 0.9 * window.time[-1]
+                and low - (high - low) / 3 < bound < high + (high - low) / 3
+            ):
+                ends = (start, window.time[-1])
+                entries["limit"] = axes.plot(ends, (bound, bound), "--", color=TONES["bad"], lw=1)[
+                    0
+                ]
+                slack = 0.05 * (high - low) * (axes.get_yscale() == "linear")
+                axes.set_ylim(min(low, bound - slack), max(high, bound + slack))
+    return entries
+
+
+def _scale(axes: Axes, panel: Panel, values: Array) -> None:
+    low, high = float(values.min()), float(values.max())
+    if panel.title == "Viscosity" and high > 5 * low:
         axes.set_yscale("log")
-        axes.set_ylim(values.min() / 1.4, values.max() * 1.4)
-        axes.yaxis.set_major_locator(
-            LogLocator(subs=(1, 2, 5) if values.max() < 50 * values.min() else (1,))
-        )
+        axes.set_ylim(low / 1.4, high * 1.4)
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 50 * low else (1,)))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-        axes.yaxis.set_minor_formatter(NullFormatter())
         axes.minorticks_off()
         return
     # A signal that hardly moves must look flat, not as if its noise mattered.
-    least = 1.0 if panel.title == "Temperature" else max(0.02 * float(np.abs(values).max()), 1e-3)
-    if high - low < least:
-        axes.set_ylim((low + high - least) / 2, (low + high + least) / 2)
-    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    least = 1.0 if panel.title == "Temperature" else max(0.1 * max(abs(low), abs(high)), 1e-3)
+    span, middle = max(high - low, least), (low + high) / 2
+    axes.set_ylim(middle - 0.58 * span, middle + 0.72 * span)
+    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], min_n_ticks=3))

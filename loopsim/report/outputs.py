@@ -18,7 +18,7 @@ RESULT_FILES = ("series.csv", "summary.json", "overview.png", "report.html")
 
 
 def prepare_folder(folder: Path, names: Iterable[str], inputs: Sequence[Path]) -> None:
-    """Make the folder, or refuse it if it cannot take these files or they would replace an input."""
+    """Make the folder. Refuse it if it cannot take these files, or they would replace an input."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         reason = None if os.access(folder, os.W_OK) else "It is read-only"

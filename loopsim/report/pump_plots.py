@@ -88,13 +88,14 @@ def _supply(readings: Readings, pump: str) -> str:
 
 def draw_power_history(figure: Figure, cell: SubplotSpec, readings: Readings, pump: str) -> None:
     result, shares, supply = readings.result, power_shares(readings, pump), _supply(readings, pump)
-    unit, (row,) = readings.unit_of(supply), split_axes(figure, cell, readings, 1)
-    for axes, (_, _, time_unit) in zip(row, time_windows(readings), strict=True):
-        time = time_unit.convert(result.time)
-        bands = axes.stackplot(
-            time, *map(unit.convert, shares.values()), colors=COLOURS, linewidth=0, alpha=0.9
+    unit, windows = readings.unit_of(supply), time_windows(readings)
+    (row,) = split_axes(figure, cell, windows, 1)
+    for axes, window in zip(row, windows, strict=True):
+        *layers, total = (
+            unit.convert(each[window.rows]) for each in (*shares.values(), result[supply])
         )
-        line = axes.plot(time, unit.convert(result[supply]), color=INK, lw=1)[0]
+        bands = axes.stackplot(window.time, *layers, colors=COLOURS, linewidth=0, alpha=0.9)
+        line = axes.plot(window.time, total, color=INK, lw=1)[0]
     entries: dict[str, Artist] = {label_of(supply.partition(".")[2]).capitalize(): line}
     legend_beside(row[-1], entries | dict(reversed(list(zip(shares, bands, strict=True)))))
     row[0].set_ylabel(f"Power [{unit.label}]")

@@ -139,6 +139,7 @@ class Readings:
 
     @cached_property
     def rows(self) -> list[Row]:
+        wanted: list[tuple[str, tuple[str, ...]]]
         wanted = [(p, _PUMP_ROWS if p in self.pumps else _OTHER_ROWS) for p in self.movers]
         wanted += [(motor, _MOTOR_ROWS) for motor in self.motors]
         wanted += [(part, ("temperature", "pressure")) for part in self.parts_with("liquid_volume")]
@@ -203,8 +204,9 @@ class Readings:
 
     @property
     def drive_needs(self) -> list[str]:
-        """One sentence for each pump, with the figures that size its motor."""
-        sentences = []
+        """One sentence for each pump and motor, with the figures that size a drive."""
+        is_settled = self.result.status == "steady" or self.outcome.steady_time is not None
+        sentences, ending = [], "once settled" if is_settled else "at the end"
         for pump in self.pumps:
             torque, power, speed = (f"{pump}.{key}" for key in ("torque", "shaft_power", "speed"))
             if not np.any(self.result[speed]):
@@ -213,10 +215,17 @@ class Readings:
             def duty(row: int, names: tuple[str, ...] = (torque, speed, power)) -> str:
                 return "{} at {} ({})".format(*(self.show(name, row) for name in names))
 
-            is_settled = self.result.status == "steady" or self.outcome.steady_time is not None
-            last = f"{duty(-1)} {'once settled' if is_settled else 'at the end'}"
+            last = f"{duty(-1)} {ending}"
             peak = f"{duty(int(np.abs(self.result[torque]).argmax()))} at most, and "
             sentences.append(f"{pump} takes {peak if self.has_history else ''}{last}.")
+        for motor in self.motors:
+            current, power = f"{motor}.current", f"{motor}.electrical_power"
+            draws = [f"{self.show(current, -1)} ({self.show(power, -1)}) {ending}"]
+            if self.has_history:
+                most = self.show(current, int(np.abs(self.result[current]).argmax()))
+                cold = f"{self.show(current, self.cold_row)} ({self.show(power, self.cold_row)})"
+                draws = [f"{most} at most", f"{cold} after the start", f"and {draws[0]}"]
+            sentences.append(f"{motor} draws {', '.join(draws)}.")
         return sentences
 
     @property

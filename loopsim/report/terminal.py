@@ -1,4 +1,4 @@
-"""Results on a terminal. Users' text is passed as `Text`, so that none of it is taken for markup."""
+"""Results on a terminal. Users' text is passed as `Text`, so that none is taken for markup."""
 
 from collections.abc import Iterable, Sequence
 
@@ -59,7 +59,7 @@ def print_result(console: Console, result: Result) -> None:
 
     if readings.limits:
         marks = {True: Text("met", style="green"), False: Text("BROKEN", style="bold red")}
-        limits = (
+        limits: Iterable[list[str | Text]] = (
             [each.signal, each.bounds, each.worst, marks[each.met]] for each in readings.limits
         )
         console.print()

@@ -20,7 +20,7 @@ MOST_PARTS = 5000
 
 @dataclass
 class Checked:
-    """The entries that passed. `liquids` are by loop, and `fitted` by the name of a custom fluid."""
+    """The entries that passed. `liquids` are by loop, and `fitted` by a custom fluid's name."""
 
     title: str = ""
     run: Run | None = None
@@ -180,7 +180,7 @@ def _check_loop(
 
 def _limit_entries(section: Mapping[str, Any]) -> dict[str, Any]:
     """Without quotes, TOML reads motor.current as a group within a group. Take that too."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for name, entry in section.items():
         if (
             "." not in name

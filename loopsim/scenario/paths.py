@@ -134,7 +134,7 @@ def with_heights(
                     elif abs(gap := group[there] - height) > _LEVEL:
                         message = (
                             f'The rises around the ring through "{name}" miss zero by '
-                            f"{dim.LENGTH.show(abs(gap))}. Give the pipes back down a negative rise."
+                            f"{dim.LENGTH.show(abs(gap))}. Give the way down a negative rise."
                         )
                         problems.append(Problem(f"loops.{junctions[here][0]}.paths", message))
                         return ()

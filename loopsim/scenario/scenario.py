@@ -74,7 +74,7 @@ class Scenario:
             if name not in self._problem.equations.signal_names:
                 part, _, signal = name.partition(".")
                 meaning = self._checked.components[part].signals[signal].meaning
-                message = f'"{part}" lacks the data for this signal ({meaning}). Add them, or remove this.'
+                message = f'"{part}" lacks the data for this ({meaning}). Add them, or remove it.'
                 problems.append(Problem(f'limits."{name}"', message))
         return problems
 

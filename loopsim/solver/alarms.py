@@ -69,7 +69,7 @@ class Watch:
         )
 
     def raise_pending(self, since: float) -> None:
-        """Raise the alarms that began by `since` and still stand, though their hold has not passed."""
+        """Raise the alarms that began by `since` and still stand, though their hold is not up."""
         assert self._last is not None
         for index, time in self._since.items():
             if index not in self.events and time <= since:

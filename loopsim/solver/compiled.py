@@ -36,10 +36,10 @@ def _evaluate(function: Any, arguments: dict[int, Any], outputs: dict[int, Array
     held = {index: np.ascontiguousarray(each, dtype=float) for index, each in arguments.items()}
     for index, argument in held.items():
         if argument.size:
-            buffer.set_arg(index, memoryview(argument.ravel()))
+            buffer.set_arg(index, argument.ravel().data)
     for index, output in outputs.items():
         if output.size:
-            buffer.set_res(index, memoryview(output.ravel()))
+            buffer.set_res(index, output.ravel().data)
     run()
 
 

@@ -12,7 +12,7 @@ Status = Literal["steady", "finished", "stopped"]
 
 @dataclass(frozen=True)
 class Ledger:
-    """What entered, by (part, account), against what was stored. In J, or in W for a steady state."""
+    """What entered, by (part, account), against what was stored. In J, or in W if steady."""
 
     entered: Mapping[tuple[str, str], float]
     stored: float

@@ -104,7 +104,7 @@ class Problem:
         return Stretch(inputs, times, np.vstack([states, path]), np.vstack([sums, sums + gains]))
 
     def observe(self, stretch: Stretch, rows: Any) -> Samples:
-        """Add signals and margins to some rows, leaving out those from the first that has no number."""
+        """Add signals and margins to some rows, up to the first that is not all numbers."""
         time, states, inputs = stretch.time[rows], stretch.states[rows], stretch.inputs
         function = self.compiled.function(("signals", "margins"), len(time))
         seen = call(function, states, inputs.at(time), inputs.slopes, self.constants)
@@ -113,6 +113,6 @@ class Problem:
         return samples if good.all() else samples[: int(good.argmin())]
 
     def busiest_part(self, samples: Samples) -> str:
-        """The part whose states change fastest at the last sample: where to look after a failure."""
+        """The part that changes fastest at the last sample: where to look after a failure."""
         rates = self.evaluate("rates", samples.states[-1], self.inputs(float(samples.time[-1])))
         return self.equations.state_parts[int(np.nan_to_num(np.abs(rates), nan=np.inf).argmax())]

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from loopsim.correlations.splines import Array
 from loopsim.inputs import dimensions as dim
 from loopsim.network.elements import Alarm
 from loopsim.network.part import TEMPERATURE_SCALE
@@ -43,7 +43,7 @@ _INTERRUPTED = Alarm("interrupted", "The run was interrupted.", stops=True)
 
 
 class Run:
-    """One integration. `until_steady` ends it once all temperatures are within `steady_tolerance`."""
+    """One integration. `until_steady` ends it when no temperature has `steady_tolerance` to go."""
 
     def __init__(
         self, problem: Problem, duration: float, steady_tolerance: float, until_steady: bool
@@ -146,7 +146,7 @@ class Run:
         return Event(self.problem.busiest_part(self._pieces[-1]), alarm, self.time)
 
     def _has_settled(self) -> bool:
-        """Judge by how far the states still have to go, and note since when that has been little."""
+        """Judge by how far the states still have to go, and note since when it has been little."""
         if self.time < self.problem.last_change:
             return False
         states, inputs = self._pieces[-1].states[-1], self.problem.inputs(self.time)
@@ -167,7 +167,7 @@ class Run:
             self.steady_time = float(later[0]) if len(later) else None
         return self.steady_time is not None
 
-    def _keep(self, rows: Array | slice) -> None:
+    def _keep(self, rows: NDArray[np.bool_] | slice) -> None:
         self._pieces = [self.samples[rows]]
 
     def _watch_again(self) -> None:

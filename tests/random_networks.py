@@ -1,0 +1,141 @@
+"""Seeded random loops that are valid, and often unkind."""
+
+import numpy as np
+
+import loopsim
+
+TEMPERATURES = {
+    "water": (280, 350),
+    "ammonia": (210, 270),
+    "lz-tk-2": (185, 330),
+    "rm-oil": (235, 450),
+    "glycerol-85": (275, 350),
+    "ethylene-glycol-50": (245, 350),
+    "mil-prf-5606": (225, 400),
+}
+METHODS = ("losses", "losses", "losses", "none", "kraeva", "hi", "gulich", "ksb")
+
+
+class RandomLoop:
+    def __init__(self, seed):
+        self.random = np.random.default_rng(seed)
+        self.flow, self.head = self.around(1e-3, 1e3), self.around(20, 3)
+        self.duration = self.around(300, 30)
+        self.fluid = str(self.random.choice(list(TEMPERATURES)))
+        self.temperature = self.random.uniform(*TEMPERATURES[self.fluid])
+        self.components = {}
+
+    def around(self, value, spread):
+        return float(value * spread ** self.random.uniform(-1, 1))
+
+    def chance(self, probability):
+        return self.random.random() < probability
+
+    def add(self, kind, **parameters):
+        name = f"{kind}{len(self.components)}"
+        self.components[name] = {"type": kind, **parameters}
+        return name
+
+    def volume(self):
+        return self.around(self.flow, 10)
+
+    def switched(self, first, second, shape=None):
+        start = self.duration * self.random.uniform(0.05, 0.6)
+        times = [0.0, start, start + self.around(self.duration / 30, 10)]
+        shape = shape or ("step" if self.chance(0.5) else "linear")
+        return {"at": times, "values": [first, first, second], "shape": shape}
+
+    def pump(self):
+        if self.chance(0.2):
+            flow = self.switched(self.flow, -self.flow / 2) if self.chance(0.4) else self.flow
+            return self.add("flow_source", flow=flow, volume=self.volume())
+        speed = self.around(25, 2.5) * self.head**0.75 / self.flow**0.5 * np.pi / 30
+        efficiency = self.random.uniform(0.25, 0.75)
+        rated = {"speed": speed, "flow": self.flow, "head": self.head, "efficiency": efficiency}
+        if self.chance(0.3):
+            rated["npsh_required"] = self.around(3, 3)
+        parameters = {
+            "rated": rated,
+            "volume": self.volume(),
+            "viscosity_method": str(self.random.choice(METHODS)),
+            "impeller": {"type": str(self.random.choice(["closed", "semi-open", "open"]))},
+        }
+        if self.chance(0.5):
+            parameters["speed"] = self.switched(speed, 0.0) if self.chance(0.4) else speed
+            return self.add("centrifugal_pump", **parameters)
+        torque, constant = 1e4 * self.flow * self.head / efficiency / speed, 24 / speed
+        drive = self.add(
+            "dc_motor",
+            voltage=27.0,
+            torque_constant=constant,
+            resistance=3 * constant / torque,
+            inertia=self.around(0.5, 10) * torque / speed,
+            on=self.switched(1, 0, "step") if self.chance(0.4) else 1,
+            current_limit=self.around(2, 4) * torque / constant,
+            no_load_current=0.03 * torque / constant,
+            wet_rotor=bool(self.chance(0.5)),
+        )
+        return self.add("centrifugal_pump", drive=drive, **parameters)
+
+    def loss(self):
+        drop, choice = self.around(3e3 * self.head, 5), self.random.random()
+        if choice < 0.35:
+            exponent = float(self.random.choice([1, 1.75, 2]))
+            return self.add("resistance", flow=self.flow, pressure_drop=drop, exponent=exponent)
+        if choice < 0.65:
+            opening = self.switched(*self.random.permutation([0.0, 1.0])) if self.chance(0.6) else 0.5
+            return self.add("valve", kv=self.flow * (1e5 / drop) ** 0.5, opening=opening)
+        diameter = (self.flow / self.around(1.2, 3)) ** 0.5
+        extras = {
+            "wall": {"thickness": diameter / 15, "material": "steel"},
+            "surroundings": {"temperature": self.temperature, "conductance": 1e4 * self.flow},
+        }
+        return self.add(
+            "pipe",
+            diameter=diameter,
+            length=diameter * self.around(100, 5),
+            cells=int(self.random.integers(1, 6)),
+            **{key: value for key, value in extras.items() if self.chance(0.5)},
+        )
+
+    def cooler(self):
+        sink = self.random.uniform(*TEMPERATURES[self.fluid])
+        return self.add("cooler", conductance=self.around(2e5, 5) * self.flow, sink_temperature=sink)
+
+    def heater(self):
+        return self.add("heater", power=self.switched(0.0, self.around(1e6, 5) * self.flow))
+
+    def vessel(self):
+        if self.chance(0.5):
+            return self.add("tank", volume=20 * self.volume())
+        volume = 20 * self.volume()
+        index = self.random.uniform(1, 1.4)
+        return self.add("accumulator", volume=volume, gas_volume=self.around(volume, 3), polytropic_index=index)
+
+    def scenario(self):
+        pressure = self.around(10e5, 2)
+        ring = [self.pump(), self.loss(), self.cooler()]
+        ring += [make() for make in (self.loss, self.heater, self.loss) if self.chance(0.5)]
+        paths, layout = [], self.random.random()
+        if layout < 0.2:
+            ends = [self.add("boundary", pressure=pressure, temperature=self.temperature) for _ in "ab"]
+            line = [ends[0], *ring, ends[1]]
+        elif layout < 0.4:
+            line = [ring[-1], *ring]
+            paths.append(f"{ring[-1]} -> {self.loss()} -> {self.vessel()}")
+        else:
+            ring.append(self.vessel())
+            line = [ring[-1], *ring]
+        paths.append(" -> ".join(line))
+        if self.chance(0.3):
+            paths.append(f"{line[0]} -> {self.pump()} -> {line[2]}")
+        if self.chance(0.4):
+            start = int(self.random.integers(1, len(line) - 2))
+            paths.append(f"{line[start]} -> {self.loss()} -> {line[-1]}")
+        if self.chance(0.2):
+            volume = 5 * self.volume()
+            side = self.add("accumulator", volume=volume, gas_volume=volume)
+            paths.append(f"{line[1]} -> {self.loss()} -> {side}")
+        loop = {"fluid": self.fluid, "temperature": self.temperature, "pressure": pressure, "paths": paths}
+        run = {"duration": self.duration, "until_steady": bool(self.chance(0.3))}
+        return loopsim.Scenario(run=run, loops={"main": loop}, components=self.components)
