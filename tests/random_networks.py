@@ -83,7 +83,9 @@ class RandomLoop:
             exponent = float(self.random.choice([1, 1.75, 2]))
             return self.add("resistance", flow=self.flow, pressure_drop=drop, exponent=exponent)
         if choice < 0.65:
-            opening = self.switched(*self.random.permutation([0.0, 1.0])) if self.chance(0.6) else 0.5
+            opening = (
+                self.switched(*self.random.permutation([0.0, 1.0])) if self.chance(0.6) else 0.5
+            )
             return self.add("valve", kv=self.flow * (1e5 / drop) ** 0.5, opening=opening)
         diameter = (self.flow / self.around(1.2, 3)) ** 0.5
         extras = {
@@ -100,7 +102,9 @@ class RandomLoop:
 
     def cooler(self):
         sink = self.random.uniform(*TEMPERATURES[self.fluid])
-        return self.add("cooler", conductance=self.around(2e5, 5) * self.flow, sink_temperature=sink)
+        return self.add(
+            "cooler", conductance=self.around(2e5, 5) * self.flow, sink_temperature=sink
+        )
 
     def heater(self):
         return self.add("heater", power=self.switched(0.0, self.around(1e6, 5) * self.flow))
@@ -110,7 +114,9 @@ class RandomLoop:
             return self.add("tank", volume=20 * self.volume())
         volume = 20 * self.volume()
         index = self.random.uniform(1, 1.4)
-        return self.add("accumulator", volume=volume, gas_volume=self.around(volume, 3), polytropic_index=index)
+        return self.add(
+            "accumulator", volume=volume, gas_volume=self.around(volume, 3), polytropic_index=index
+        )
 
     def scenario(self):
         pressure = self.around(10e5, 2)
@@ -118,7 +124,9 @@ class RandomLoop:
         ring += [make() for make in (self.loss, self.heater, self.loss) if self.chance(0.5)]
         paths, layout = [], self.random.random()
         if layout < 0.2:
-            ends = [self.add("boundary", pressure=pressure, temperature=self.temperature) for _ in "ab"]
+            ends = [
+                self.add("boundary", pressure=pressure, temperature=self.temperature) for _ in "ab"
+            ]
             line = [ends[0], *ring, ends[1]]
         elif layout < 0.4:
             line = [ring[-1], *ring]
@@ -136,6 +144,11 @@ class RandomLoop:
             volume = 5 * self.volume()
             side = self.add("accumulator", volume=volume, gas_volume=volume)
             paths.append(f"{line[1]} -> {self.loss()} -> {side}")
-        loop = {"fluid": self.fluid, "temperature": self.temperature, "pressure": pressure, "paths": paths}
+        loop = {
+            "fluid": self.fluid,
+            "temperature": self.temperature,
+            "pressure": pressure,
+            "paths": paths,
+        }
         run = {"duration": self.duration, "until_steady": bool(self.chance(0.3))}
         return loopsim.Scenario(run=run, loops={"main": loop}, components=self.components)

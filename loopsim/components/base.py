@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from loopsim.correlations.references import Reference
 from loopsim.inputs.dimensions import Dimension
@@ -53,6 +53,8 @@ class Component(Parameters):
     type_name: ClassVar[str]
     ports: ClassVar[tuple[str, ...]] = ("inlet", "outlet")
     signals: ClassVar[Mapping[str, Signal]] = {}
+    # Parameters that work in a loop of about 0.2 L/s, for the reference and the identity tests.
+    example: ClassVar[Mapping[str, Any]]
     # Such a part sets its loop's pressure, and may hang on one port.
     holds_pressure: ClassVar[bool] = False
     drives_flow: ClassVar[bool] = False

@@ -80,6 +80,14 @@ class WetRotor(Parameters):
 class DcMotor(Component):
     """Torque = k I, and I = (V - k ω) / R up to the current limit. Name it as a pump's `drive`."""
 
+    example: ClassVar[Mapping[str, Any]] = {
+        "voltage": "27 V",
+        "resistance": "1 ohm",
+        "torque_constant": "0.08 N*m/A",
+        "inertia": "1e-4 kg*m^2",
+        "no_load_current": "0.2 A",
+        "winding": {"heat_capacity": "100 J/K", "conductance": "2 W/K"},
+    }
     ports: ClassVar[tuple[str, ...]] = ()
     turns_shaft: ClassVar[bool] = True
     signals: ClassVar[Mapping[str, Signal]] = {

@@ -1,7 +1,7 @@
 """An ideal pump that imposes its flow."""
 
 from collections.abc import Mapping
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
@@ -19,6 +19,7 @@ _SENSING_TIME = 2e-3
 class FlowSource(TwoPort):
     """Imposes a flow. It adds the work that this takes, and no loss."""
 
+    example: ClassVar[Mapping[str, Any]] = {"flow": "0.2 L/s"}
     drives_flow: ClassVar[bool] = True
     signals: ClassVar[Mapping[str, Signal]] = TWO_PORT_SIGNALS | {
         "pressure_rise": Signal(dim.PRESSURE_DIFFERENCE, "outlet less inlet"),

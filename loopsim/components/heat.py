@@ -1,7 +1,7 @@
 """Parts that only add or remove heat."""
 
 from collections.abc import Mapping
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
@@ -18,6 +18,7 @@ HEAT_SIGNALS = TWO_PORT_SIGNALS | {"heat": Signal(dim.POWER, "into the liquid")}
 class Heater(TwoPort):
     """Puts a set power into the liquid."""
 
+    example: ClassVar[Mapping[str, Any]] = {"power": "200 W", "volume": "0.1 L"}
     signals: ClassVar[Mapping[str, Signal]] = HEAT_SIGNALS
 
     power: Annotated[Varying, Scheduled(dim.POWER)] = Field(description="Negative to cool.")
@@ -31,6 +32,7 @@ class Heater(TwoPort):
 class Cooler(TwoPort):
     """Exchanges heat between its mixed liquid and a sink, in either direction."""
 
+    example: ClassVar[Mapping[str, Any]] = {"conductance": "10 W/K", "sink_temperature": "10 degC"}
     signals: ClassVar[Mapping[str, Signal]] = HEAT_SIGNALS
 
     conductance: Annotated[Varying, Scheduled(dim.CONDUCTANCE, least=0)]

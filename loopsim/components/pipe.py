@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
@@ -47,6 +47,13 @@ class Wall(Parameters):
 class Pipe(Filled):
     """A round pipe with the friction of developed flow, laminar to turbulent without a step."""
 
+    example: ClassVar[Mapping[str, Any]] = {
+        "length": "2 m",
+        "diameter": "12 mm",
+        "cells": 4,
+        "wall": {"thickness": "1 mm", "material": "aluminium"},
+        "surroundings": {"temperature": "20 degC", "conductance": "2 W/K"},
+    }
     signals: ClassVar[Mapping[str, Signal]] = TWO_PORT_SIGNALS | {
         "reynolds": Signal(dim.RATIO, "on the diameter"),
         "wall_temperature": Signal(dim.TEMPERATURE, "mean; with a wall"),

@@ -1,6 +1,7 @@
 """A pressure loss known at one flow."""
 
-from typing import Annotated, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
@@ -17,6 +18,8 @@ from loopsim.network.part import Part
 @register("resistance")
 class Resistance(TwoPort):
     """Δp = Δp₀ (Q/Q₀)ⁿ, times (ρ/ρ₀)ⁿ⁻¹ (μ/μ₀)²⁻ⁿ where the point's liquid is given."""
+
+    example: ClassVar[Mapping[str, Any]] = {"flow": "0.2 L/s", "pressure_drop": "50 kPa"}
 
     flow: Flow
     pressure_drop: PressureDifference = Field(description="At that flow.")

@@ -1,7 +1,7 @@
 """A throttle valve that shuts tight."""
 
 from collections.abc import Mapping
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
@@ -36,6 +36,7 @@ def throttle(passage: Passage, kv: Value, opening: Value) -> None:
 class Valve(TwoPort):
     """A valve whose flow coefficient is proportional to its opening. Viscosity plays no part."""
 
+    example: ClassVar[Mapping[str, Any]] = {"kv": "1.5 m^3/h", "opening": 0.6}
     signals: ClassVar[Mapping[str, Signal]] = TWO_PORT_SIGNALS | {
         "opening": Signal(dim.FRACTION, "where the valve stands")
     }

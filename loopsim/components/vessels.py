@@ -1,7 +1,7 @@
 """Parts that set a loop's pressure: a tank, an accumulator and an open boundary."""
 
 from collections.abc import Mapping
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
@@ -80,6 +80,8 @@ class _Vessel(Filled):
 class Tank(_Vessel):
     """A mixed volume under a gas space that is held at the loop's starting pressure."""
 
+    example: ClassVar[Mapping[str, Any]] = {"volume": "5 L"}
+
     def build(self, part: Part) -> None:
         port = next(iter(part.ports.values()))
         pressure = port.loop.start.pressure
@@ -94,6 +96,7 @@ class Tank(_Vessel):
 class Accumulator(_Vessel):
     """A mixed volume against a closed gas charge, p Vⁿ constant, that takes no heat from it."""
 
+    example: ClassVar[Mapping[str, Any]] = {"volume": "1 L", "gas_volume": "0.5 L"}
     signals: ClassVar[Mapping[str, Signal]] = {
         **_Vessel.signals,
         "gas_volume": Signal(dim.VOLUME, "now"),
@@ -133,6 +136,7 @@ class Accumulator(_Vessel):
 class Boundary(Component):
     """A supply or a drain at a set pressure, for open rigs."""
 
+    example: ClassVar[Mapping[str, Any]] = {"pressure": "3 bar", "temperature": "20 degC"}
     holds_pressure: ClassVar[bool] = True
     signals: ClassVar[Mapping[str, Signal]] = TWO_PORT_SIGNALS | _PRESSURE
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from loopsim.correlations import smoothing
-from loopsim.correlations.maths import Value, clip, log10, maximum, sqrt, where
+from loopsim.correlations.maths import Value, clip, exp, log10, maximum, sqrt, where
 from loopsim.correlations.references import Range, Reference
 
 FULL_HEAD_REYNOLDS = 3e5
@@ -57,7 +57,8 @@ def head_factor(reynolds: Value, closed: bool) -> Value:
     """
     parabola = _PARABOLAS[closed]
     low, joint = math.log10(MEASURED_REYNOLDS), math.log10(parabola.lowest_reynolds)
-    top = math.log10(FULL_HEAD_REYNOLDS)
+    # The open impeller's parabola reaches 1 just before 3e5, and the closed one's just after.
+    top = min(math.log10(FULL_HEAD_REYNOLDS), parabola.a + parabola.b + parabola.c)
     lg = log10(maximum(reynolds, 1e-12))
 
     published = parabola.factor(clip(lg, joint, top))
@@ -70,5 +71,5 @@ def head_factor(reynolds: Value, closed: bool) -> Value:
     z = clip((lg - low) / span, 0.0, 1.0)
     bridge = MEASURED_FACTOR + gain * z + extra_slope * z * z * (z - 1)
 
-    tail = MEASURED_FACTOR * 10 ** (gain / span / MEASURED_FACTOR * (clip(lg, -12.0, low) - low))
+    tail = MEASURED_FACTOR * exp(gain / span / MEASURED_FACTOR * (clip(lg, -12.0, low) - low))
     return where(lg >= joint, published, where(lg >= low, bridge, tail))

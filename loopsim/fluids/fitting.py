@@ -9,7 +9,7 @@ from loopsim.correlations import splines
 from loopsim.correlations.maths import Value
 from loopsim.correlations.splines import Array, Spline
 from loopsim.fluids.liquid import Liquid, Provenance, Span
-from loopsim.inputs.dimensions import ATMOSPHERE
+from loopsim.inputs.dimensions import ATMOSPHERE, MODULUS
 
 ASSUMED_BULK_MODULUS = 1.5e9
 _SAMPLES = 400
@@ -70,7 +70,7 @@ def fit(data: FluidData) -> Liquid:
         excess = sample(data.vapour_pressure, grid)
 
     density = sample(data.density, grid)
-    per_pascal = density / sample(data.bulk_modulus or ASSUMED_BULK_MODULUS, grid)
+    per_pascal = density * _compressibility(data, grid, density)
     per_kelvin = np.gradient(density, grid) - per_pascal * np.gradient(excess, grid)
     density_gain = _fit_gain(grid, per_pascal, per_pascal)
     # (∂h/∂p) = (1 - αT) / ρ makes compression and throttling warm the liquid as they should.
@@ -98,7 +98,7 @@ def fit(data: FluidData) -> Liquid:
 
     viscosity_shift = viscosity_gain(grid) if viscosity_gain else 0.0
     return Liquid(
-        provenance=_with_gaps_noted(data),
+        provenance=_with_gaps_noted(data, float(density[0] / per_pascal[0])),
         span=data.span,
         trusted=data.trusted or data.span,
         freezing_point=data.freezing_point,
@@ -112,6 +112,21 @@ def fit(data: FluidData) -> Liquid:
         conductivity=at_datum("conductivity", 0.0, 3 * _TOLERANCE),
         log_vapour_pressure=_fit_vapour_pressure(data.vapour_pressure, grid),
     )
+
+
+def _compressibility(data: FluidData, grid: Array, density: Array) -> Array:
+    """The isothermal one, which exceeds the isentropic one by T α² / (ρ cp) in any liquid."""
+    expansion = np.gradient(density, grid) / density
+    thermal: Array = grid * expansion**2 / (density * sample(data.heat_capacity, grid))
+    if data.bulk_modulus is None:
+        return np.full_like(grid, max(1 / ASSUMED_BULK_MODULUS, 1.5 * thermal.max()))
+    given = 1 / sample(data.bulk_modulus, grid)
+    if not data.saturated and np.any(given <= 1.01 * thermal):
+        raise ValueError(
+            "No liquid that expands so much is this stiff. Check its density against temperature, "
+            f"or give a bulk_modulus below {MODULUS.show(0.99 / thermal.max(), 3)}."
+        )
+    return given
 
 
 def _through(x: Array, y: Array, tolerance: float, logarithm: bool = False) -> Spline:
@@ -132,7 +147,7 @@ def _fit_vapour_pressure(source: Property | None, grid: Array) -> Spline | None:
     return splines.approximate(-1 / grid, np.log(sample(source, grid)), _TOLERANCE / 5)
 
 
-def _with_gaps_noted(data: FluidData) -> Provenance:
+def _with_gaps_noted(data: FluidData, bulk_modulus: float) -> Provenance:
     caveats = list(data.provenance.caveats)
     if data.vapour_pressure is None:
         caveats.append(
@@ -140,7 +155,7 @@ def _with_gaps_noted(data: FluidData) -> Provenance:
         )
     if data.bulk_modulus is None:
         caveats.append(
-            f"No bulk modulus is known: {ASSUMED_BULK_MODULUS / 1e9:g} GPa is assumed, which "
+            f"No bulk modulus is known: {bulk_modulus / 1e9:.2g} GPa is assumed, which "
             "matters only in a loop with no room to expand."
         )
     return replace(data.provenance, caveats=tuple(caveats))

@@ -114,7 +114,7 @@ class Scenario:
         run = transient.Run(
             self._problem, settings.duration, settings.steady_tolerance, settings.until_steady
         )
-        run.integrate(progress)
+        run.integrate(settings.max_steps, progress)
         return self._result(run.outcome())
 
     def steady(self) -> Result:
@@ -128,7 +128,7 @@ class Scenario:
                 if math.isinf(each.last_change)
             ]
             raise InputError([Problem(f"components.{part}", message) for part in parts], self._name)
-        return self._result(solve_steady(self._problem))
+        return self._result(solve_steady(self._problem, self._run.max_steps))
 
     def _result(self, outcome: Outcome) -> Result:
         limits = list(self._checked.limits.values())

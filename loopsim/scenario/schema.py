@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from loopsim.inputs import dimensions as dim
-from loopsim.inputs.parameters import Parameters, Pressure, Quantity, Temperature
+from loopsim.inputs.parameters import Count, Parameters, Pressure, Quantity, Temperature
 
 FORMAT = 1
 SECTIONS = ("format", "title", "run", "fluids", "loops", "components", "limits")
@@ -24,6 +24,7 @@ class Run(Parameters):
     tolerance: Annotated[float, Quantity(dim.RATIO, least=1e-11, most=1e-3)] = Field(
         1e-7, description="The solver's error in one step, as a share of each state's scale."
     )
+    max_steps: Count = Field(500_000, description="The run stops after this many solver steps.")
 
 
 class Loop(Parameters):

@@ -1,7 +1,8 @@
 """Equations as CasADi functions, built once for each structure and kept for any numbers."""
 
+import contextlib
 from collections import OrderedDict
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from functools import cached_property
 from typing import Any
 
@@ -27,20 +28,23 @@ _MODELS: OrderedDict[Hashable, "Compiled"] = OrderedDict()
 def call(function: Any, *arguments: Any) -> list[Array]:
     """Evaluate on NumPy arrays with no copies. Each output has one row for each of its columns."""
     outputs = [np.empty(function.size_out(k)[::-1]) for k in range(function.n_out())]
-    _evaluate(function, dict(enumerate(arguments)), dict(enumerate(outputs)))
+    with _bound(function, dict(enumerate(arguments)), dict(enumerate(outputs))) as (run, _):
+        run()
     return outputs
 
 
-def _evaluate(function: Any, arguments: dict[int, Any], outputs: dict[int, Array]) -> None:
+@contextlib.contextmanager
+def _bound(
+    function: Any, arguments: dict[int, Any], outputs: dict[int, Array]
+) -> Iterator[tuple[Any, Any]]:
+    """Point a function at these arrays, which must outlive its use."""
     buffer, run = function.buffer()
     held = {index: np.ascontiguousarray(each, dtype=float) for index, each in arguments.items()}
-    for index, argument in held.items():
-        if argument.size:
-            buffer.set_arg(index, argument.ravel().data)
-    for index, output in outputs.items():
-        if output.size:
-            buffer.set_res(index, output.ravel().data)
-    run()
+    for point, arrays in ((buffer.set_arg, held), (buffer.set_res, outputs)):
+        for index, array in arrays.items():
+            if array.size:
+                point(index, array.ravel().data)
+    yield run, buffer
 
 
 def compile_plan(plan: Plan, structure: Hashable) -> "Compiled":
@@ -84,10 +88,13 @@ class Compiled:
             self._functions[names, count] = function
         return self._functions[names, count]
 
-    def integrate(self, tolerance: float, states: Array, parameters: Array) -> tuple[Array, Array]:
-        """Return states and summed exchanges at GRID[1:], as far as the integration succeeded.
+    def integrate(
+        self, tolerance: float, states: Array, parameters: Array
+    ) -> tuple[Array, Array, int]:
+        """Return states and summed exchanges at GRID[1:], as far as it got, and the steps taken.
 
-        `parameters` are the inputs at the start, their slopes, the constants and the duration.
+        `parameters` are the inputs at the start, their slopes, the constants, the unit in which
+        each exchange is summed, and the duration.
         """
         if tolerance not in self._integrators:
             self._integrators[tolerance] = self._integrator(tolerance)
@@ -97,14 +104,17 @@ class Compiled:
         sums = np.zeros((count, self.equations.exchanges.numel()))
         arguments = {integrator.index_in("x0"): states, integrator.index_in("p"): parameters}
         outputs = {integrator.index_out("xf"): path, integrator.index_out("qf"): sums}
-        try:
-            _evaluate(integrator, arguments, outputs)
-        except RuntimeError as error:  # the samples before the failure have been written
-            if "KeyboardInterrupt" in str(error):
-                raise KeyboardInterrupt from None
+        with _bound(integrator, arguments, outputs) as (run, buffer):
+            with contextlib.suppress(RuntimeError):  # the samples before a failure are written
+                run()
+            steps = buffer.stats()["nsteps"]
         good = np.isfinite(path).all(axis=1) & np.isfinite(sums).all(axis=1)
         reached = count if good.all() else int(good.argmin())
-        return path[:reached], sums[:reached]
+        return (
+            path[:reached],
+            sums[:reached],
+            steps + _MOST_STEPS_BETWEEN_SAMPLES * (reached < count),
+        )
 
     def _integrator(self, tolerance: float) -> Any:
         eq = self.equations
@@ -118,16 +128,18 @@ class Compiled:
             [eq.inputs],
             [start + eq.slopes * (progress * duration)],
         )
+        units = SX.sym("units", exchanges.numel())
         problem = {
             "t": progress,
             "x": eq.states,
-            "p": casadi.vertcat(start, eq.slopes, self._constants, duration),
+            "p": casadi.vertcat(start, eq.slopes, self._constants, units, duration),
             "ode": rates * duration,
-            "quad": exchanges * duration,
+            "quad": exchanges * duration / units,
         }
         options = {
             "reltol": tolerance,
             "abstol": tolerance,
+            "quad_err_con": True,
             "max_num_steps": _MOST_STEPS_BETWEEN_SAMPLES,
             "disable_internal_warnings": True,
             "show_eval_warnings": False,

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from loopsim.correlations.splines import Array
+from loopsim.network.part import TEMPERATURE_SCALE
 from loopsim.network.plan import Plan
 from loopsim.network.symbols import numbers_of
 from loopsim.solver.compiled import GRID, call, compile_plan
@@ -57,6 +58,7 @@ class Stretch:
     time: Array
     states: Array
     sums: Array
+    steps: int
 
     @property
     def is_whole(self) -> bool:
@@ -74,6 +76,10 @@ class Problem:
         self.last_change = max((each.last_change for each in self.schedules), default=0.0)
         self._moving = [k for k, each in enumerate(self.schedules) if each.last_change > 0]
         self._starts = np.array([each.values[0] for each in self.schedules])
+        at_rest = np.zeros(self.equations.states.numel())
+        _, mass, heat_capacity = self.evaluate("holdings", at_rest, self.inputs(0.0))
+        energy = heat_capacity * TEMPERATURE_SCALE
+        self._sum_units = np.array([energy] * len(self.equations.accounts) + [mass])
 
     def inputs(self, time: float) -> Inputs:
         levels, slopes, corner = self._starts.copy(), np.zeros_like(self._starts), math.inf
@@ -98,10 +104,18 @@ class Problem:
         """Integrate from the last sample of `start` to `end`, with no corner between them."""
         time, states, sums = float(start.time[-1]), start.states[-1], start.sums[-1]
         inputs = self.inputs(time)
-        parameters = np.concatenate([inputs.levels, inputs.slopes, self.constants, [end - time]])
-        path, gains = self.compiled.integrate(self.tolerance, states, parameters)
+        parameters = np.concatenate(
+            [inputs.levels, inputs.slopes, self.constants, self._sum_units, [end - time]]
+        )
+        path, gains, steps = self.compiled.integrate(self.tolerance, states, parameters)
         times = np.append(time + GRID[:-1] * (end - time), end)[: len(path) + 1]
-        return Stretch(inputs, times, np.vstack([states, path]), np.vstack([sums, sums + gains]))
+        return Stretch(
+            inputs,
+            times,
+            np.vstack([states, path]),
+            np.vstack([sums, sums + gains * self._sum_units]),
+            steps,
+        )
 
     def observe(self, stretch: Stretch, rows: Any) -> Samples:
         """Add signals and margins to some rows, up to the first that is not all numbers."""

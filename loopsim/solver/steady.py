@@ -26,11 +26,11 @@ _NOT_FOUND = Alarm(
 )
 
 
-def solve_steady(problem: Problem) -> Outcome:
+def solve_steady(problem: Problem, max_steps: int) -> Outcome:
     """Play the schedules to their end, since they may leave a mark, and settle from there."""
     equations = problem.equations
     run = Run(problem, problem.last_change + _START, steady_tolerance=1.0, until_steady=False)
-    run.integrate()
+    run.integrate(max_steps)
     if run.stop is not None:
         return run.outcome()
     inputs, start = problem.inputs(run.time), run.samples.states[-1]

@@ -1,6 +1,9 @@
 """The run from rest, in segments, so that stops, progress and partial results work."""
 
-from collections.abc import Callable
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +21,6 @@ from loopsim.solver.problem import Inputs, Problem, Samples
 Progress = Callable[[float], None]
 
 MOST_STORED_VALUES = 50_000_000
-MOST_SEGMENTS = 200_000
 # The first segment after a jump. No shorter one is split further to resolve it.
 _OPENING = 0.03
 _GROWTH_AFTER_A_BEND = 5.0
@@ -35,11 +37,26 @@ _FAILURE = Alarm(
 )
 _TOO_LONG = Alarm(
     "too_long",
-    "keeps changing so fast that the run outgrows its limits. Shorten run.duration, or use fewer "
-    "cells or schedule points.",
+    "keeps changing fast, as in a surge, and the run has outgrown its limit of steps or samples. "
+    "Damp the oscillation, shorten run.duration, or raise run.max_steps.",
     stops=True,
 )
 _INTERRUPTED = Alarm("interrupted", "The run was interrupted.", stops=True)
+
+
+@contextmanager
+def _deferred_interrupt() -> Iterator[threading.Event]:
+    """Note Ctrl-C for the end of the segment. Within one, CasADi would take it for a failure."""
+    interrupted = threading.Event()
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield interrupted
+        return
+    signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 class Run:
@@ -57,7 +74,7 @@ class Run:
         self._scales = np.ones(len(self._allowed))
         self._length, self._growth = _OPENING, GROWTH
         self._last_jump = self._last_corner = 0.0
-        self._failures = self._stored = 0
+        self._failures = self._stored = self._steps = 0
 
     @property
     def time(self) -> float:
@@ -68,12 +85,15 @@ class Run:
         self._pieces = [Samples.join(self._pieces)]
         return self._pieces[0]
 
-    def integrate(self, progress: Progress | None = None) -> None:
+    def integrate(self, max_steps: int, progress: Progress | None = None) -> None:
         self.watch.follow(self._pieces[0])
-        try:
-            for _ in range(MOST_SEGMENTS):
+        with _deferred_interrupt() as interrupted:
+            while True:
                 self.stop = self.watch.stop or self.stop
-                if self.stop or self.time >= self.duration or self._stored > MOST_STORED_VALUES:
+                if interrupted.is_set() and self.stop is None:
+                    self.stop = Event(None, _INTERRUPTED, self.time)
+                is_spent = self._steps > max_steps or self._stored > MOST_STORED_VALUES
+                if self.stop or self.time >= self.duration or is_spent:
                     break
                 self._next_segment()
                 if self.until_steady and not (self.watch.stop or self.stop) and self._has_settled():
@@ -82,8 +102,6 @@ class Run:
                     break
                 if progress is not None:
                     progress(self.time)
-        except KeyboardInterrupt:
-            self.stop = Event(None, _INTERRUPTED, self.time)
         if self.stop is None and self.steady_time is None and self.time < self.duration:
             self.stop = self._blame(_TOO_LONG)
 
@@ -95,6 +113,7 @@ class Run:
         end = goal if start + 1.3 * length >= goal else start + length
         stretch = problem.advance(self._pieces[-1], end)
         last = len(stretch.time) - 1
+        self._steps += stretch.steps + 1
         self._scales = np.maximum(self._scales, np.abs(stretch.states[0]))
 
         bend = sampling.first_sharp_bend(stretch, self._scales) if length > _OPENING else None

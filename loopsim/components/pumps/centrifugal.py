@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -54,6 +54,12 @@ class CentrifugalHydraulics:
 class CentrifugalPump(RotatingPump):
     """A centrifugal pump from a rated point or a curve, which include its seal and bearings."""
 
+    example: ClassVar[Mapping[str, Any]] = {
+        "speed": "9550 rpm",
+        "rated": {"speed": "9550 rpm", "flow": "0.25 L/s", "head": "22 m", "efficiency": 0.45},
+        "impeller": {"type": "closed", "diameter": "41 mm"},
+        "casing": {"mass": "0.3 kg", "material": "aluminium"},
+    }
     signals: ClassVar[Mapping[str, Signal]] = PUMP_SIGNALS | {
         "ring_friction_power": Signal(dim.POWER, "in a closed impeller's seal ring", "Seal ring"),
         "blade_friction_power": Signal(dim.POWER, "on an impeller's open sides", "Blade friction"),

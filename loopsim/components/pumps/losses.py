@@ -21,7 +21,7 @@ from loopsim.components.pumps.mechanical import (
 )
 from loopsim.components.pumps.performance import Performance, Pumped, range_alarm
 from loopsim.correlations import leakage, rotating_friction, smoothing
-from loopsim.correlations.maths import Value, absolute, sqrt
+from loopsim.correlations.maths import Value, absolute, negative, positive, sqrt
 from loopsim.correlations.references import Range, Reference
 from loopsim.inputs import dimensions as dim
 from loopsim.inputs.problems import KeyedError
@@ -98,14 +98,15 @@ class Losses:
     ) -> Performance:
         test, ratio = curve.liquid, speed / curve.speed
         point = curve.at(flow, speed)
-        flow_share = flow / curve.flow
-        friction = self._friction(curve, flow_share, ratio, self._reynolds(curve.speed, liquid))
-        # At the test's Reynolds number, which the affinity laws take to hold at every speed.
+        share = self._share(curve, flow, speed)
+        # The test's friction is that at its own Reynolds number, as the affinity laws carry it.
         similar = self._reynolds(curve.speed, test) / smoothing.magnitude(ratio, _SLOWEST)
-        friction -= self._friction(curve, flow_share, ratio, similar)
+        extra = self._friction(curve, ratio, self._reynolds(curve.speed, liquid))
+        extra -= self._friction(curve, ratio, similar)
+        # What a thinner liquid regains fades towards shut-off, or it would put a hump in the curve.
+        friction = (positive(extra) + negative(extra) * share) * flow / curve.flow
         energy = point.turning_energy + point.blocking_energy - friction
 
-        share = self._share(curve, flow, speed)
         drags = self._drags(curve, share, speed, liquid)
         at_test = sum(self._drags(curve, share, curve.speed, test).values()) / test.density
         torque = liquid.density * (point.torque - ratio * absolute(ratio) * at_test)
@@ -127,8 +128,8 @@ class Losses:
         best = curve.flow * smoothing.magnitude(speed / curve.speed, smoothing.SPEED_WIDTH)
         return absolute(flow) / sqrt(best**2 + (flow / 4) ** 2)
 
-    def _friction(self, curve: Characteristic, flow: Value, speed: Value, reynolds: Value) -> Value:
-        """Head lost to wall friction, in J/kg, at a share of the test's best flow and speed.
+    def _friction(self, curve: Characteristic, speed: Value, reynolds: Value) -> Value:
+        """Head lost to wall friction, in J/kg, at the test's best flow and a share of its speed.
 
         The rotor's speed sets the boundary layers, so each law is linear in the flow: turbulent
         layers, laminar Ekman layers, and Poiseuille's, which alone remains at standstill.
@@ -141,7 +142,7 @@ class Losses:
         wide = smoothing.step(curve.specific_speed, *NARROW_TO_WIDE)
         wide += _LEAST_LAMINAR * (1 - wide)
         openness = constants.open_friction if self.geometry.open_sides else 1.0
-        return curve.energy * openness * flow * (turbulent + wide * (laminar - turbulent))
+        return curve.energy * openness * (turbulent + wide * (laminar - turbulent))
 
     def _leak_torque(self, curve: Characteristic, speed: Value, liquid: Pumped) -> Value:
         """What it takes to pump one stage's leak round again."""

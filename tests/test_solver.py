@@ -1,0 +1,257 @@
+"""Steady states, stops, peaks and schedules."""
+
+import math
+import signal
+
+import numpy as np
+import pytest
+from CoolProp.CoolProp import PropsSI
+from rigs import OIL_LOOP, ROOM, codes, ledger_error, line, load, parabolic_pump, ring, scenario
+from scipy.integrate import solve_ivp
+from scipy.optimize import brentq
+
+import loopsim
+from loopsim import (
+    Accumulator,
+    Boundary,
+    Cooler,
+    DcMotor,
+    FlowSource,
+    Heater,
+    Pipe,
+    StoppedEarly,
+    Tank,
+    Valve,
+)
+
+
+def stopped(scenario):
+    with pytest.warns(StoppedEarly):
+        result = scenario.simulate()
+    assert result.status == "stopped"
+    assert result.warnings[-1].time == result.time[-1]
+    assert ledger_error(result) < 1e-5
+    return result
+
+
+def test_a_viscous_warm_up_agrees_with_scipy_and_coolprop():
+    """One temperature, a quasi-steady flow and CoolProp's own calls: nothing of loopsim's."""
+    name, start, length, bore, tank = "INCOMP::TD12", 193.15, 2.0, 0.012, 2e-3
+
+    def liquid(key, temperature):
+        return PropsSI(key, "T", temperature, "P", 3e5, name)
+
+    def operating_point(temperature):
+        density, viscosity = liquid("D", temperature), liquid("V", temperature)
+        reynolds = 300 * 0.12**2 / 4 * density / viscosity
+        factor = (21.65 + math.sqrt(21.65**2 - 4 * 17.18 * (10 - math.log10(reynolds)))) / (
+            2 * 17.18
+        )
+        laminar = 128 * viscosity * length / (math.pi * bore**4) * 1e-3
+        flow = brentq(
+            lambda q: 200 * density * factor * (1 - q * q) - laminar * q - 6e5 * q * q, 0, 1
+        )
+        assert 4e-3 * density * flow / (math.pi * bore * viscosity) < 2300 and reynolds < 2e5
+        return flow * 1e-3, 0.1 * density * (1 + flow) * factor * (
+            viscosity / density / 1.0016e-6
+        ) ** 0.05
+
+    mass = liquid("D", start) * (tank + 6e-5 + math.pi * bore**2 / 4 * length)
+
+    def warming(_, state):
+        return [
+            (operating_point(state[0])[1] - 5 * (state[0] - start)) / (mass * liquid("C", state[0]))
+        ]
+
+    times = [100, 400, 1000, 3000]
+    expected = solve_ivp(warming, (0, 3000), [start], t_eval=times, rtol=1e-8).y[0]
+    parts = {
+        "tank": Tank(volume=tank),
+        "pump": parabolic_pump(viscosity_method="kraeva", impeller={"diameter": 0.12}, volume=2e-5),
+        "pipe": Pipe(length=length, diameter=bore),
+        "load": load(volume=2e-5),
+        "cooler": Cooler(conductance=5.0, sink_temperature=start, volume=2e-5),
+    }
+    path = "tank -> pump -> pipe -> load -> cooler -> tank"
+    result = scenario(path, parts, 3000.0, f"coolprop:{name}", temperature=start).simulate()
+    assert liquid("V", start) > 8 * liquid("V", expected[-1])
+    for time, temperature in zip(times, expected, strict=True):
+        found = [
+            np.interp(time, result.time, result[s])
+            for s in ("tank.temperature", "pump.flow", "pump.shaft_power")
+        ]
+        assert found[0] == pytest.approx(temperature, abs=0.05)
+        assert found[1:] == pytest.approx(operating_point(temperature), rel=3e-3)
+
+
+def test_the_shipped_loop_settles_where_the_direct_solve_says():
+    oil = loopsim.load(OIL_LOOP)
+    run, direct = oil.simulate(), oil.steady()
+    assert (run.status, direct.status, run.limits_met) == ("steady", "steady", True)
+    assert max(ledger_error(run), ledger_error(direct)) < 1e-5
+    assert run["pump.temperature"][-1] > run["pump.temperature"][0] + 100
+    assert 0 < direct["pump.temperature"][0] - run["pump.temperature"][-1] <= 0.02
+    for name in ("pump.flow", "motor.current", "reservoir.pressure"):
+        assert run[name][-1] == pytest.approx(direct[name][0], rel=2e-4)
+
+
+def test_the_default_tolerance_gives_nothing_away():
+    oil = loopsim.load(OIL_LOOP).with_values({"run.until_steady": False, "run.duration": 2000})
+    usual, tight = (
+        oil.with_values(v).simulate().summary()["signals"] for v in ({}, {"run.tolerance": 1e-10})
+    )
+    for name in (
+        "pump.head",
+        "pump.torque",
+        "motor.electrical_power",
+        "pump.outlet_pressure",
+        "pump.temperature",
+    ):
+        for statistic in ("final", "max"):
+            assert usual[name][statistic] == pytest.approx(tight[name][statistic], rel=5e-4)
+
+
+def cooled(**changes):
+    parts = {
+        "tank": Tank(volume=4.4e-3),
+        "pump": parabolic_pump(),
+        "load": load(),
+        "cooler": Cooler(conductance=10.0, sink_temperature=ROOM, volume=2e-4),
+    }
+    return scenario(
+        "tank -> pump -> load -> cooler -> tank", parts | changes, 1e5, run={"until_steady": True}
+    )
+
+
+@pytest.mark.parametrize("conductance", [10.0, 0.5])
+def test_steady_means_little_left_to_go_however_slow_the_drift(conductance):
+    changes = {"components.cooler.conductance": conductance, "run.duration": 1e6}
+    result = cooled().with_values(changes).simulate()
+    expected = 2e4 / conductance * math.log(150 / conductance / 0.02)
+    assert result.summary()["steady_time"] == pytest.approx(expected, rel=0.05)
+
+
+def test_a_loop_is_not_steady_before_its_last_schedule_change():
+    late = {"at": [0.0, 5e4], "values": [300.0, 150.0], "shape": "step"}
+    loop = cooled(pump=parabolic_pump(speed=late))
+    for result in (loop.simulate(), loop.steady()):
+        assert result["tank.temperature"][-1] == pytest.approx(ROOM + 15 / 8, abs=0.03)
+
+
+def test_a_loop_that_cannot_lose_heat_has_no_steady_state():
+    with pytest.warns(StoppedEarly, match="no steady state"):
+        assert ring(fluid="water").steady().status == "stopped"
+    assert "never" in ring().with_values({"run.until_steady": True}).simulate().warnings[-1].message
+
+
+def test_the_direct_solve_keeps_each_charge_behind_shut_valves():
+    parts = {
+        "store": Accumulator(volume=1e-3, gas_volume=1e-4),
+        "cooler": Cooler(conductance=1.0, sink_temperature=330.0, volume=1e-3),
+        "shut": Valve(kv=1e-4, opening=0, volume=1e-6),
+        "tank": Tank(volume=1e-3),
+    }
+    loop = scenario("store -> cooler -> shut -> tank", parts, 1e5, "water")
+    run, direct = loop.simulate(), loop.steady()
+    assert direct["store.pressure"][0] == pytest.approx(run["store.pressure"][-1], rel=2e-3)
+    assert direct["store.pressure"][0] > 3.3e5
+    assert direct["tank.liquid_volume"][0] == pytest.approx(1e-3, rel=1e-6)
+
+
+def test_a_repeating_schedule_repeats_and_has_no_steady_state():
+    pulses = {"at": [0.0, 0.1], "values": [4e4, 0.0], "shape": "step", "period": 7.3}
+    parts = {
+        "tank": Tank(volume=4.8e-3),
+        "feed": FlowSource(flow=5e-4, volume=1e-4),
+        "heater": Heater(power=pulses, volume=1e-4),
+    }
+    loop = scenario("tank -> feed -> heater -> tank", parts, 145.0)
+    assert loop.simulate()["tank.temperature"][-1] == pytest.approx(ROOM + 20 * 0.2, abs=0.005)
+    with pytest.raises(loopsim.InputError, match=r"components\.heater"):
+        loop.steady()
+
+
+def motor(**changes):
+    return DcMotor(
+        **{"voltage": 27.0, "resistance": 1.0, "torque_constant": 0.08, "inertia": 1e-4} | changes
+    )
+
+
+def test_a_peak_on_a_corner_between_samples_is_found_late_in_a_long_run():
+    """The power peaks at V · I_limit, as the limiter lets go, some 30 ms after the start."""
+    late = {"at": [0.0, 5000.0], "values": [0, 1], "shape": "step"}
+    result = ring(
+        7200.0, pump=parabolic_pump(drive="motor"), motor=motor(on=late, current_limit=10.0)
+    ).simulate()
+    statistics = result.summary()["signals"]["motor.electrical_power"]
+    assert statistics["max"] == pytest.approx(270.0, rel=1e-3)
+    assert 5000 < statistics["time_of_max"] < 5000.06
+    assert np.all(np.diff(result.time) > 0)
+
+
+def test_boiling_stops_the_run_when_it_begins():
+    parts = {"tank": Tank(volume=1e-3), "heater": Heater(power=1000.0, volume=1e-3)}
+    result = stopped(scenario("tank -> heater -> tank", parts, 1000.0, "water", pressure=101325.0))
+    assert codes(result) == [("boiling", "heater")]
+    assert result["heater.temperature"][-1] == pytest.approx(373.124, abs=0.01)
+
+
+def test_leaving_the_fluids_range_warns_and_then_stops():
+    parts = {"tank": Tank(volume=1e-3), "heater": Heater(power=1000.0, volume=1e-3)}
+    result = stopped(scenario("tank -> heater -> tank", parts, 1000.0, "lz-tk-2"))
+    assert codes(result) == [
+        ("estimated_fluid", None),
+        ("fluid_range", "heater"),
+        ("fluid_range", "heater"),
+    ]
+    at_warning = np.interp(result.warnings[1].time, result.time, result["heater.temperature"])
+    assert at_warning == pytest.approx(333.65, abs=0.01)
+    assert result["heater.temperature"][-1] == pytest.approx(373.65, abs=0.01)
+
+
+def test_a_tank_that_drains_stops_the_run():
+    parts = {
+        "tank": Tank(volume=1e-3),
+        "feed": FlowSource(flow=1e-5),
+        "drain": Boundary(pressure=3e5, temperature=ROOM),
+    }
+    result = stopped(scenario("tank -> feed -> drain", parts, 1000.0))
+    assert codes(result) == [("empty", "tank")]
+    assert result.time[-1] == pytest.approx(99.05, abs=0.02)
+
+
+def test_a_flow_forced_against_a_shut_valve_stops_on_pressure():
+    assert codes(stopped(line(Valve(kv=1e-4, opening=0))))[-1] == ("overpressure", "feed")
+
+
+def test_a_flow_with_nothing_in_its_way_stops():
+    parts = {
+        "high": Boundary(pressure=9e5, temperature=ROOM),
+        "heater": Heater(power=0.0),
+        "low": Boundary(pressure=3e5, temperature=ROOM),
+    }
+    assert codes(stopped(scenario("high -> heater -> low", parts)))[-1][0] == "runaway_flow"
+
+
+def test_a_weak_motor_stalls_and_a_slow_start_does_not():
+    weak = ring(
+        pump=parabolic_pump(drive="motor"), motor=motor(current_limit=0.5, no_load_current=0.6)
+    ).simulate()
+    assert codes(weak) == [("stall", "motor")]
+    assert (
+        codes(ring(pump=parabolic_pump(drive="motor"), motor=motor(inertia=1.0)).simulate()) == []
+    )
+
+
+def test_running_out_of_steps_raises_and_keeps_the_run_so_far():
+    with pytest.raises(loopsim.SolverError, match="max_steps") as caught:
+        ring().with_values({"run.max_steps": 5}).simulate()
+    assert caught.value.result.status == "stopped"
+    assert 0 < caught.value.result.time[-1] < 60
+
+
+def test_ctrl_c_keeps_the_run_so_far():
+    with pytest.raises(KeyboardInterrupt) as caught:
+        ring().simulate(progress=lambda time: time > 1 and signal.raise_signal(signal.SIGINT))
+    assert 1 < caught.value.result.time[-1] < 60
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
