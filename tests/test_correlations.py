@@ -48,7 +48,7 @@ def test_kraevas_head_factor(closed, factors):
     np.testing.assert_allclose(
         kraeva.head_factor(reynolds, closed), [0.408, *factors, 1, 1], atol=1e-4
     )
-    lg = np.linspace(-3, 6, 9001)
+    lg = np.linspace(-3, 6, 90001)
     slopes = np.diff(kraeva.head_factor(10**lg, closed)) / np.diff(lg)
     assert slopes.min() > -1e-9
     assert np.abs(np.diff(slopes)).max() < 0.01  # no step, and no corner

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from loopsim.correlations import smoothing
-from loopsim.correlations.maths import Value, clip, exp, log10, maximum, sqrt, where
+from loopsim.correlations.maths import Value, clip, log10, maximum, sqrt, where
 from loopsim.correlations.references import Range, Reference
 
 FULL_HEAD_REYNOLDS = 3e5
@@ -64,12 +64,14 @@ def head_factor(reynolds: Value, closed: bool) -> Value:
     published = parabola.factor(clip(lg, joint, top))
     published += (1 - published) * smoothing.step(lg, top - 0.15, top)
 
-    # A cubic in lg Re that meets the parabola with its slope, and the tail with the chord's.
+    # A bridge in lg Re that starts with half of its chord's slope, and ends with the parabola's.
     at_joint = float(parabola.factor(joint))
-    span, gain = joint - low, at_joint - MEASURED_FACTOR
-    extra_slope = span / (2 * parabola.a * at_joint + parabola.b) - gain
-    z = clip((lg - low) / span, 0.0, 1.0)
-    bridge = MEASURED_FACTOR + gain * z + extra_slope * z * z * (z - 1)
+    span, half = joint - low, (at_joint - MEASURED_FACTOR) / 2
+    exponent = span / (2 * parabola.a * at_joint + parabola.b) / half - 1
+    z = clip((lg - low) / span, 1e-9, 1.0)
+    bridge = MEASURED_FACTOR + half * (z + z**exponent)
 
-    tail = MEASURED_FACTOR * exp(gain / span / MEASURED_FACTOR * (clip(lg, -12.0, low) - low))
+    # A hyperbola from the origin that meets the bridge with its slope.
+    share, bend = reynolds / MEASURED_REYNOLDS, half / (span * math.log(10) * MEASURED_FACTOR)
+    tail = MEASURED_FACTOR * share / (bend + (1 - bend) * share)
     return where(lg >= joint, published, where(lg >= low, bridge, tail))

@@ -88,4 +88,4 @@ def _how_to_add(name: str, fields: Mapping[str, FieldInfo]) -> str:
             return f"Add it, as in {name} = {written}."
         if isinstance(marker, Columns):
             return f"Add columns and rows, or a file, with some of: {', '.join(marker.known)}."
-    return f"Add it: {field.description}" if field.description else "Add it."
+    return f"Add it. {field.description or ''}".strip()

@@ -31,7 +31,7 @@ class Loop(Parameters):
     """One charge of liquid, and the parts that it flows through."""
 
     fluid: str = Field(
-        description='a built-in liquid or one under [fluids], as in fluid = "water".'
+        description='A built-in liquid or one under [fluids], as in fluid = "water".'
     )
     temperature: Temperature = Field(description="At the start, all at rest.")
     pressure: Pressure = Field(
@@ -39,7 +39,7 @@ class Loop(Parameters):
     )
     paths: tuple[str, ...] = Field(
         min_length=1,
-        description='the parts in order, as in paths = ["tank -> pump -> load -> tank"].',
+        description='The parts in order, as in paths = ["tank -> pump -> load -> tank"].',
     )
     max_pressure: Pressure | None = Field(
         None, description="A warning above this. By default 100 bar over the starting pressure."
