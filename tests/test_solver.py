@@ -35,54 +35,49 @@ def stopped(scenario):
 
 
 def test_a_viscous_warm_up_agrees_with_scipy_and_coolprop():
-    """One temperature, a quasi-steady flow and CoolProp's own calls: nothing of loopsim's."""
-    name, start, length, bore, tank = "INCOMP::TD12", 193.15, 2.0, 0.012, 2e-3
+    """Five temperatures, a quasi-steady flow and CoolProp's own calls: nothing of loopsim's."""
+    name, start, length, bore = "INCOMP::TD12", 193.15, 2.0, 0.012
+    order = ["pump", "pipe", "load", "cooler", "tank"]
+    volumes = np.array([2e-5, math.pi * bore**2 / 4 * length, 2e-5, 2e-5, 2e-3])
+    charge = PropsSI("D", "T", start, "P", 3e5, name) * volumes.sum()
 
-    def liquid(key, temperature):
-        return PropsSI(key, "T", temperature, "P", 3e5, name)
-
-    def operating_point(temperature):
-        density, viscosity = liquid("D", temperature), liquid("V", temperature)
-        reynolds = 300 * 0.12**2 / 4 * density / viscosity
-        factor = (21.65 + math.sqrt(21.65**2 - 4 * 17.18 * (10 - math.log10(reynolds)))) / (
-            2 * 17.18
-        )
-        laminar = 128 * viscosity * length / (math.pi * bore**4) * 1e-3
-        flow = brentq(
-            lambda q: 200 * density * factor * (1 - q * q) - laminar * q - 6e5 * q * q, 0, 1
-        )
-        assert 4e-3 * density * flow / (math.pi * bore * viscosity) < 2300 and reynolds < 2e5
-        return flow * 1e-3, 0.1 * density * (1 + flow) * factor * (
-            viscosity / density / 1.0016e-6
-        ) ** 0.05
-
-    mass = liquid("D", start) * (tank + 6e-5 + math.pi * bore**2 / 4 * length)
-
-    def warming(_, state):
-        return [
-            (operating_point(state[0])[1] - 5 * (state[0] - start)) / (mass * liquid("C", state[0]))
-        ]
+    def evaluate(temperatures):
+        density, viscosity, cp = (PropsSI(key, "T", temperatures, "P", 3e5, name) for key in "DVC")
+        kinematic = viscosity[0] / density[0]
+        lg_reynolds = math.log10(300 * 0.12**2 / 4 / kinematic)
+        factor = (21.65 + math.sqrt(21.65**2 - 4 * 17.18 * (10 - lg_reynolds))) / (2 * 17.18)
+        laminar = 128 * viscosity[1] * length / (math.pi * bore**4) * 1e-3
+        rise = 200 * density[0] * factor
+        q = brentq(lambda q: rise * (1 - q * q) - laminar * q - 6e5 * q * q, 0, 1)
+        assert 4e-3 * density[1] * q / (math.pi * bore * viscosity[1]) < 2300
+        power = 0.1 * density[0] * (1 + q) * factor * (kinematic / 1.0016e-6) ** 0.05
+        pipe_heat, load_heat = 1e-3 * laminar * q**2, 600 * q**3
+        cooling = 5 * (temperatures[3] - start)
+        heat = np.array([power - pipe_heat - load_heat, pipe_heat, load_heat, -cooling, 0])
+        heat += 1e-3 * q * density[0] * cp * (np.roll(temperatures, 1) - temperatures)
+        masses = density * volumes
+        masses[-1] += charge - masses.sum()
+        return heat / (masses * cp), q * 1e-3, power
 
     times = [100, 400, 1000, 3000]
-    expected = solve_ivp(warming, (0, 3000), [start], t_eval=times, rtol=1e-8).y[0]
+    expected = solve_ivp(
+        lambda _, y: evaluate(y)[0], (0, 3000), [start] * 5, "BDF", times, rtol=1e-7
+    )
     parts = {
-        "tank": Tank(volume=tank),
+        "tank": Tank(volume=2e-3),
         "pump": parabolic_pump(viscosity_method="kraeva", impeller={"diameter": 0.12}, volume=2e-5),
         "pipe": Pipe(length=length, diameter=bore),
         "load": load(volume=2e-5),
         "cooler": Cooler(conductance=5.0, sink_temperature=start, volume=2e-5),
     }
-    path = "tank -> pump -> pipe -> load -> cooler -> tank"
+    path = " -> ".join(["tank", *order])
     result = scenario(path, parts, 3000.0, f"coolprop:{name}", temperature=start).simulate()
-    assert liquid("V", start) > 8 * liquid("V", expected[-1])
-    for time, temperature in zip(times, expected, strict=True):
-        found = [
-            np.interp(time, result.time, result[s])
-            for s in ("tank.temperature", "pump.flow", "pump.shaft_power")
-        ]
-        # The tank, just after the cooler, lies a little below the loop's mean.
-        assert found[0] == pytest.approx(temperature, abs=0.1)
-        assert found[1:] == pytest.approx(operating_point(temperature), rel=3e-3)
+    assert result["pump.viscosity"][0] > 8 * result["pump.viscosity"][-1]
+    for time, temperatures in zip(times, expected.y.T, strict=True):
+        names = [*(f"{part}.temperature" for part in order), "pump.flow", "pump.shaft_power"]
+        found = [np.interp(time, result.time, result[each]) for each in names]
+        assert found[:5] == pytest.approx(temperatures.tolist(), abs=0.05)
+        assert found[5:] == pytest.approx(evaluate(temperatures)[1:], rel=2e-3)
 
 
 def test_the_shipped_loop_settles_where_the_direct_solve_says():

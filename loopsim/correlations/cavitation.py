@@ -2,7 +2,7 @@
 
 import math
 
-from loopsim.correlations.maths import Value, exp, positive
+from loopsim.correlations.maths import Value, exp, minimum, positive
 from loopsim.correlations.references import Reference
 
 # A cautious suction specific speed n √Q / NPSH^0.75 (rpm, m³/s, m) for a pump with no inducer.
@@ -29,4 +29,6 @@ def remaining_head(available: Value, required: Value) -> Value:
     >>> round(float(remaining_head(3.0, 3.0)), 2), float(remaining_head(-1.0, 3.0))
     (0.97, 0.0)
     """
-    return 1 - exp(math.log(0.03) * positive(available) ** 2 / (required**2 + 1e-6))
+    # Past 12 the loss is below round-off, and its slope would underflow in the linear solver.
+    square = minimum(positive(available) ** 2 / (required**2 + 1e-6), 12.0)
+    return 1 - exp(math.log(0.03) * square)

@@ -64,14 +64,17 @@ def head_factor(reynolds: Value, closed: bool) -> Value:
     published = parabola.factor(clip(lg, joint, top))
     published += (1 - published) * smoothing.step(lg, top - 0.15, top)
 
-    # A bridge in lg Re that starts with half of its chord's slope, and ends with the parabola's.
+    # A rising bridge in lg Re, that ends with the parabola's slope.
     at_joint = float(parabola.factor(joint))
-    span, half = joint - low, (at_joint - MEASURED_FACTOR) / 2
-    exponent = span / (2 * parabola.a * at_joint + parabola.b) / half - 1
+    span, gain = joint - low, at_joint - MEASURED_FACTOR
+    last_slope = span / (2 * parabola.a * at_joint + parabola.b)
+    first_slope = max(2 * gain - last_slope, gain / 2)
     z = clip((lg - low) / span, 1e-9, 1.0)
-    bridge = MEASURED_FACTOR + half * (z + z**exponent)
+    curved = (gain - first_slope) * z ** ((last_slope - first_slope) / (gain - first_slope))
+    bridge = MEASURED_FACTOR + first_slope * z + curved
 
     # A hyperbola from the origin that meets the bridge with its slope.
-    share, bend = reynolds / MEASURED_REYNOLDS, half / (span * math.log(10) * MEASURED_FACTOR)
+    share = reynolds / MEASURED_REYNOLDS
+    bend = first_slope / (span * math.log(10) * MEASURED_FACTOR)
     tail = MEASURED_FACTOR * share / (bend + (1 - bend) * share)
     return where(lg >= joint, published, where(lg >= low, bridge, tail))

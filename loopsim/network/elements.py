@@ -164,3 +164,5 @@ class Alarm:
     message: str
     hold: float = 0.0
     stops: bool = False
+    # It concerns a whole loop, so only the first part to raise it is reported.
+    is_shared: bool = False

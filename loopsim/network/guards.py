@@ -49,7 +49,7 @@ def boiling_guards(loop: Loop, pressure_above_vapour: Value) -> list[tuple[Value
     )
     return [
         (pressure_above_vapour, Alarm("boiling", boils, _BOILING_HOLD, stops=True)),
-        (pressure_above_vapour, Alarm("cavitation", dips, _DIP_HOLD)),
+        (pressure_above_vapour, Alarm("cavitation", dips, _DIP_HOLD, is_shared=True)),
     ]
 
 
@@ -79,11 +79,14 @@ def _guards(loop: Loop, cells: list[Cell]) -> list[tuple[Value, Alarm]]:
                 "fluid_range",
                 f"is at {{temperature}}, outside the range in which the data of {name} are "
                 "vouched for. Its properties are extrapolated.",
+                is_shared=True,
             ),
         ),
         (
             loop.plan.max_pressure - highest,
-            Alarm("overpressure", f"passes loops.{loop.name}.max_pressure.", _DIP_HOLD),
+            Alarm(
+                "overpressure", f"passes loops.{loop.name}.max_pressure.", _DIP_HOLD, is_shared=True
+            ),
         ),
         (
             _MOST_COMPRESSION - compression / loop.start.density,

@@ -21,6 +21,12 @@ class Event:
     index: int = -1
 
 
+def without_echoes(events: Sequence[Event]) -> list[Event]:
+    """Keep only the first event of each alarm that a loop's parts share."""
+    first = {event.alarm: event for event in reversed(events)}
+    return [event for event in events if not event.alarm.is_shared or first[event.alarm] is event]
+
+
 def crossing_time(time: Array, margin: Array, row: int) -> float:
     """When the margin passed zero between this row and the one before it."""
     share = margin[row - 1] / (margin[row - 1] - margin[row])

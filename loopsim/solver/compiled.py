@@ -148,10 +148,11 @@ class Compiled:
         return casadi.integrator("loop", "cvodes", problem, 0.0, GRID[1:], options)
 
     @cached_property
-    def newton_step(self) -> Any:
+    def newton_steps(self) -> tuple[Any, ...]:
         """(states, inputs, constants, amounts before, step) -> a correction to the states.
 
         It solves one implicit Euler step of the conservation laws, which keeps every charge.
+        The first solver scales best. The second pivots, for where the first underflows.
         """
         eq = self.equations
         before, step = SX.sym("before", eq.states.numel()), SX.sym("step")
@@ -163,5 +164,9 @@ class Compiled:
         system = casadi.Function("system", arguments, [weights @ jacobian, weights @ residual])
         symbols = [MX.sym("argument", *each.shape) for each in arguments]
         matrix, right = system(*symbols)
-        correction = -casadi.solve(matrix, right, "qr", {"eps": 0.0})
-        return casadi.Function("newton_step", symbols, [casadi.densify(correction)])
+        return tuple(
+            casadi.Function(
+                "newton_step", symbols, [casadi.densify(-casadi.solve(matrix, right, *solver))]
+            )
+            for solver in (("qr", {"eps": 0.0}), ("csparse",))
+        )

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from loopsim.correlations.splines import Array
 from loopsim.inputs.problems import suggest
-from loopsim.solver.alarms import Event
+from loopsim.solver.alarms import Event, without_echoes
 from loopsim.solver.description import Description
 from loopsim.solver.limits import Limit
 from loopsim.solver.outcome import Outcome, Status
@@ -45,7 +45,7 @@ class Result:
         self._verdicts = [
             limit.judge(outcome.time, self[limit.signal], outcome.is_transient) for limit in limits
         ]
-        self.warnings = [*notices, *map(self._word, outcome.events)]
+        self.warnings = [*notices, *map(self._word, without_echoes(outcome.events))]
 
     @property
     def status(self) -> Status:

@@ -4,6 +4,7 @@ Plain Newton iteration would be singular: a closed loop has a steady state for e
 a dead end for every temperature. Implicit steps of the conservation laws keep both.
 """
 
+import contextlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +18,7 @@ LONGEST_STEP = 1e7
 _GROWTH = 4.0
 _MOST_STEPS, _MOST_LONG_STEPS, _MOST_ITERATIONS = 400, 12, 12
 # As shares of the states' scales.
-_CONVERGED, _STILL, _SETTLED_MOTION = 1e-6, 1e-4, 1e-3
+_CONVERGED, _ROUND_OFF, _STILL, _SETTLED_MOTION = 1e-6, 2e-4, 1e-3, 1e-3
 
 
 @dataclass(frozen=True)
@@ -71,21 +72,23 @@ def settle(problem: Problem, states: Array, inputs: Inputs, step: float) -> Sett
 def _correction(
     problem: Problem, states: Array, inputs: Inputs, before: Array, step: float
 ) -> Array:
-    try:
-        arguments = (states, inputs.levels, problem.constants, before, [step])
-        return np.ravel(call(problem.compiled.newton_step, *arguments)[0])
-    except RuntimeError:  # a singular matrix
-        return np.full_like(states, np.nan)
+    for function in problem.compiled.newton_steps:
+        with contextlib.suppress(RuntimeError):  # a singular matrix
+            (correction,) = call(function, states, inputs.levels, problem.constants, before, [step])
+            if np.isfinite(correction).all():
+                return np.ravel(correction)
+    return np.full_like(states, np.nan)
 
 
 def _implicit_step(problem: Problem, states: Array, inputs: Inputs, step: float) -> Array | None:
     before = problem.evaluate("amounts", states, inputs)
-    for _ in range(_MOST_ITERATIONS):
+    for iteration in range(_MOST_ITERATIONS):
         correction = _correction(problem, states, inputs, before, step)
         size = np.abs(correction).max()
         if not size < 1e3:
             return None
         states = states + correction
-        if size < _CONVERGED:
+        # Over months, the round-off in a flow of zero moves a dead end's temperature.
+        if size < (_CONVERGED if iteration < _MOST_ITERATIONS // 2 else _ROUND_OFF):
             return states
     return None
