@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from loopsim.cli import inspect, simulate
+from loopsim.cli import curve, design, inspect, simulate
 
 app = typer.Typer(
     help="Simulate a closed pumped loop from cold start to thermal steady state.",
@@ -15,7 +15,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (simulate.run, simulate.steady, inspect.check, inspect.fluid):
+for command in (
+    simulate.run,
+    simulate.steady,
+    inspect.check,
+    inspect.fluid,
+    curve.curve,
+    design.design,
+):
     app.command()(command)
 
 

@@ -83,15 +83,24 @@ def quantity(option: str, text: str, dimension: Dimension, **bounds: float) -> f
         return float(Quantity(dimension, **bounds).read(text, Origin(needs_units=True)))
 
 
-def load_scenario(file: Path, settings: list[str] | None) -> "Scenario":
+def changes_in(settings: list[str] | None) -> dict[str, Any]:
     from loopsim.scenario.overrides import parse_setting
-    from loopsim.scenario.scenario import load_with_changes
 
     changes: dict[str, Any] = {}
     for setting in settings or ():
         with blaming("--set", setting):
             key, changes[key] = parse_setting(setting)
-    return load_with_changes(file, changes)
+    return changes
+
+
+def load_scenario(file: Path, settings: list[str] | None) -> "Scenario":
+    from loopsim.scenario.scenario import load_with_changes
+
+    return load_with_changes(file, changes_in(settings))
+
+
+def output_folder(file: Path, out: Path | None, as_json: bool) -> Path | None:
+    return out or (None if as_json else Path(f"{file.stem}-results"))
 
 
 @contextmanager

@@ -31,8 +31,7 @@ def run(file: File, out: Out = None, settings: Settings = None, as_json: AsJson 
         with _progress_bar(scenario._run.duration) as progress:
             return scenario.simulate(progress=progress)
 
-    default = None if as_json else Path(f"{file.stem}-results")
-    _solve(simulate, file, out or default, settings, as_json)
+    _solve(simulate, file, common.output_folder(file, out, as_json), settings, as_json)
 
 
 def steady(file: File, out: Out = None, settings: Settings = None, as_json: AsJson = False) -> None:

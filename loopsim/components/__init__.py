@@ -5,6 +5,8 @@ from loopsim.components.flow_source import FlowSource
 from loopsim.components.heat import Cooler, Heater
 from loopsim.components.pipe import Pipe
 from loopsim.components.pumps.centrifugal import CentrifugalPump
+from loopsim.components.pumps.jet import JetPump
+from loopsim.components.pumps.labyrinth_screw import LabyrinthScrewPump
 from loopsim.components.resistance import Resistance
 from loopsim.components.valve import Valve
 from loopsim.components.vessels import Accumulator, Boundary, Tank
@@ -17,6 +19,8 @@ __all__ = [
     "DcMotor",
     "FlowSource",
     "Heater",
+    "JetPump",
+    "LabyrinthScrewPump",
     "Pipe",
     "Resistance",
     "Tank",

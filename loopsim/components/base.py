@@ -59,6 +59,8 @@ class Component(Parameters):
     holds_pressure: ClassVar[bool] = False
     drives_flow: ClassVar[bool] = False
     turns_shaft: ClassVar[bool] = False
+    # A ring need not show the way back down from such a part's outlet.
+    has_minor_rise: ClassVar[bool] = False
 
     def typical_flow(self) -> float | None:
         """The volume flow that this part is sized for, if it has one."""

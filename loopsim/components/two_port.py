@@ -11,7 +11,7 @@ from loopsim.components.base import Component, Signal, Site
 from loopsim.correlations.maths import Value, negative, positive, where
 from loopsim.inputs import dimensions as dim
 from loopsim.inputs.parameters import Temperature, Volume
-from loopsim.network.elements import Cell, Face, Port
+from loopsim.network.elements import Cell, Face, Loop, Port
 from loopsim.network.part import Part
 from loopsim.network.plan import Buildable
 
@@ -29,6 +29,10 @@ TWO_PORT_SIGNALS = {
     "density": Signal(dim.DENSITY, "mean of the liquid held"),
     "viscosity": Signal(dim.KINEMATIC_VISCOSITY, "kinematic, mean of the liquid held"),
 }
+
+
+def held_volume(loop: Loop, given: Value | None) -> Value:
+    return DEFAULT_RESIDENCE * loop.flow if given is None else given
 
 
 def compact_inertance(volume: Value) -> Value:
@@ -76,7 +80,7 @@ def add_passage(
 ) -> Passage:
     """Join the inlet to the outlet by a row of equal cells, and publish the two-port signals."""
     inlet, outlet = part.ports["inlet"], part.ports["outlet"]
-    volume = DEFAULT_RESIDENCE * inlet.loop.flow if volume is None else volume
+    volume = held_volume(inlet.loop, volume)
     inertance = compact_inertance(volume) if inertance is None else inertance
     rise = outlet.height - inlet.height
     row = [
@@ -126,7 +130,7 @@ class Filled(Component):
 
 
 class TwoPort(Filled):
-    """One mixed volume between an inlet and an outlet."""
+    """One mixed volume, by default between an inlet and an outlet."""
 
     volume: Volume | None = Field(
         None, description=f"Of its liquid. By default {DEFAULT_RESIDENCE:g} s of the loop's flow."

@@ -27,3 +27,45 @@ def eye_ratio(specific_speed: Value) -> Value:
 def seal_clearance(diameter: Value) -> Value:
     """A typical radial clearance of an annular seal: 2s/d = 0.004 (0.1 m / d)^0.53 (Gülich)."""
     return 0.002 * diameter * (0.1 / diameter) ** 0.53
+
+
+def similarity_criteria(
+    flow: Value, energy: Value, speed: Value, diameter: Value, throat_area: Value
+) -> dict[str, Value]:
+    """Loganov and Yamashev's n_s, ϑ, λ, φ and Φ, in that order.
+
+    ϑ = ω² F / H is their printed form. Their definition, φ/Φ, is an eighth of it.
+
+    >>> criteria = similarity_criteria(1e-4, 100.0, 600.0, 0.045, 1.2e-5)
+    >>> [float(f"{value:.5g}") for value in criteria.values()]
+    [36.676, 0.0432, 14.23, 0.001829, 0.3387]
+    """
+    return {
+        "specific_speed": 193.3 * speed * sqrt(flow) / energy**0.75,
+        "throat_number": speed**2 * throat_area / energy,
+        "diameter_number": diameter * energy**0.25 / sqrt(flow),
+        "flow_number": flow / (diameter**3 * speed),
+        "power_number": flow * energy / ((speed * diameter / 2) ** 3 * throat_area),
+    }
+
+
+def channel_area(
+    diameter: Value, width: Value, angle: float, blades: int, thickness: Value
+) -> Value:
+    """b (πD - zτ) sin β, of all channels. Kraeva's diffusion W is the outlet's over the inlet's.
+
+    The paper prints β₂ for both.
+    """
+    return width * (math.pi * diameter - blades * thickness) * math.sin(angle)
+
+
+def advised_diffusion(kinematic_viscosity: Value, last_exponent: int) -> Value:
+    """Kraeva's W = 1.17 + 0.29 ν - 1.78e-3 ν^e, for ν from 1 to 100 cSt.
+
+    The exponent is printed as -2, and probably should be +2.
+
+    >>> [round(advised_diffusion(100e-6, exponent), 1) for exponent in (-2, 2)]
+    [30.2, 12.4]
+    """
+    centistokes = kinematic_viscosity * 1e6
+    return 1.17 + 0.29 * centistokes - 1.78e-3 * centistokes**last_exponent

@@ -48,7 +48,7 @@ class Dimension:
 
 def show_number(value: float, digits: int = 4) -> str:
     """Round to significant digits, without an exponent for everyday sizes."""
-    if 10**digits <= abs(value) < 1e7:
+    if 10**digits - 0.5 <= abs(value) < 1e7:
         return f"{value:.0f}"
     return f"{round(value, 10) + 0.0:.{digits}g}"
 

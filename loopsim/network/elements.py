@@ -1,5 +1,7 @@
 """The few kinds of thing that every part is made of."""
 
+import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -166,3 +168,12 @@ class Alarm:
     stops: bool = False
     # It concerns a whole loop, so only the first part to raise it is reported.
     is_shared: bool = False
+
+    def text(self, part: str | None, quote: Callable[[str], str]) -> str:
+        def fill(match: re.Match[str]) -> str:
+            try:
+                return quote(match[1])
+            except KeyError:  # braces in a user's name
+                return match[0]
+
+        return f"{part or ''} {re.sub(r'{(.+?)}', fill, self.message)}".strip()

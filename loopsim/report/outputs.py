@@ -4,12 +4,12 @@ import csv
 import io
 import json
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from loopsim.correlations.splines import Array
+from loopsim.inputs.dimensions import TIME, Dimension
 from loopsim.inputs.files import write_atomically
 from loopsim.inputs.problems import InputError, Problem
 from loopsim.solver.result import Result
@@ -35,31 +35,42 @@ def prepare_folder(folder: Path, names: Iterable[str], inputs: Sequence[Path]) -
         )
 
 
-def as_csv(columns: Mapping[str, Array]) -> str:
+def write_files(folder: Path, contents: Mapping[str, str | bytes], inputs: Sequence[Path]) -> None:
+    prepare_folder(folder, contents, inputs)
+    for name, content in contents.items():
+        write_atomically(folder / name, content)
+
+
+def as_csv(columns: Mapping[str, Dimension | None], rows: Iterable[Iterable[object]]) -> str:
+    """A table in SI. A column with no dimension holds text."""
     text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    headers = (
+        f"{name} [{dimension.si}]" if dimension else name for name, dimension in columns.items()
+    )
     # A spreadsheet would run a header that starts like a formula.
-    headers = (f"'{name}" if name.startswith(("=", "+", "-", "@")) else name for name in columns)
-    csv.writer(text, lineterminator="\n").writerow(headers)
-    np.savetxt(text, np.column_stack(list(columns.values())), fmt="%.12g", delimiter=",")
+    writer.writerow(
+        f"'{name}" if name.startswith(("=", "+", "-", "@")) else name for name in headers
+    )
+    writer.writerows((f"{v:.12g}" if isinstance(v, float) else v for v in row) for row in rows)
     # The mark tells Excel that names in other scripts are UTF-8.
     return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
-
-
-def as_json(document: object) -> str:
-    return json.dumps(document, indent=2, allow_nan=False) + "\n"
 
 
 def save(result: Result, folder: str | os.PathLike[str]) -> None:
     """Write series.csv, summary.json, overview.png and report.html into a folder."""
     from loopsim.report import figures, html, style
 
-    folder, description = Path(folder), result._description
-    prepare_folder(folder, RESULT_FILES, description.input_files)
-    columns = {
-        f"{name} [{description.dimensions[name].si}]": result[name] for name in result.signals
-    }
-    series, summary, overview, report = (folder / name for name in RESULT_FILES)
-    write_atomically(series, as_csv({"time [s]": result.time} | columns))
-    write_atomically(summary, as_json(result.summary()))
-    write_atomically(overview, style.render(figures.overview_figure(result), "png"))
-    write_atomically(report, html.report_html(result))
+    description = result._description
+    columns = {"time": TIME} | {name: description.dimensions[name] for name in result.signals}
+    rows = np.column_stack([result.time, *(result[name] for name in result.signals)])
+    makers: Iterable[Callable[[], str | bytes]] = (
+        lambda: as_csv(columns, (row.tolist() for row in rows)),
+        lambda: json.dumps(result.summary(), indent=2, allow_nan=False) + "\n",
+        lambda: style.render(figures.overview_figure(result), "png"),
+        lambda: html.report_html(result),
+    )
+    prepare_folder(Path(folder), RESULT_FILES, description.input_files)
+    # The numbers go first, so that they are safe whatever becomes of the pictures.
+    for name, make in zip(RESULT_FILES, makers, strict=True):
+        write_atomically(Path(folder, name), make())

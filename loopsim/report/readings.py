@@ -26,7 +26,16 @@ _PUMP_ROWS = (
     "npsh_available",
 )
 _MOTOR_ROWS = ("torque", "current", "electrical_power", "winding_temperature")
-_OTHER_ROWS = ("temperature", "viscosity", "flow", "pressure_rise", "hydraulic_power")
+_OTHER_ROWS = (
+    "temperature",
+    "viscosity",
+    "flow",
+    "pressure_rise",
+    "hydraulic_power",
+    "flow_ratio",
+    "flow_ratio_limit",
+    "efficiency",
+)
 _LABELS = {
     "npsh_available": "NPSH available",
     "npsh_required": "NPSH required",
@@ -34,6 +43,8 @@ _LABELS = {
     "drive_torque": "torque with spin-up",
 }
 _WORST_WHEN_LOW = ("npsh_available",)
+# Ratios to a flow that starts from zero.
+_WITHOUT_PEAK = ("flow_ratio", "flow_ratio_limit")
 # A start is over when flow and speed change by less than this while as long again passes.
 _STARTED = 0.02
 _LEDGER_LIMIT = 1e-4
@@ -166,6 +177,8 @@ class Readings:
         peak = int(np.argmax(size >= size.max() - 1e-6 * abs(size.max())))
         cold, final, most = (self._number(signal, unit, row) for row in (self.cold_row, -1, peak))
         when = dim.TIME.show(self.result.time[peak], 2) if peak else "start"
+        if key in _WITHOUT_PEAK:
+            most = when = ""
         return Row(part, label_of(key), unit.label, cold, final, f"{'min ' * is_low}{most}", when)
 
     @property

@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers, and a few more.
@@ -67,6 +68,11 @@ def render(figure: Figure, kind: str) -> bytes:
             buffer, format=kind, dpi=110, metadata={"Date": None} if kind == "svg" else None
         )
     return buffer.getvalue()
+
+
+def cold_to_hot(count: int) -> list[Any]:
+    blend = LinearSegmentedColormap.from_list("", [COLD, COLOURS[2], COLOURS[4], HOT])
+    return [blend(index / max(count - 1, 1)) for index in range(count)]
 
 
 def legend_beside(axes: Axes, entries: dict[str, Artist]) -> None:

@@ -1,15 +1,19 @@
 """Results on a terminal. Users' text is passed as `Text`, so that none is taken for markup."""
 
-from collections.abc import Iterable, Sequence
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from loopsim.inputs.dimensions import Dimension, show_number
 from loopsim.report.readings import Readings
 from loopsim.solver.result import Result
 
+_WORDS = {None: "-", True: "yes", False: "no"}
 _STYLES = {"good": "bold green", "caution": "bold yellow", "bad": "bold red"}
 
 
@@ -25,6 +29,21 @@ def table(
     for row in rows:
         result.add_row(*(Text(cell) if isinstance(cell, str) else cell for cell in row))
     return result
+
+
+def quantity_table(columns: Mapping[str, Dimension | None], rows: Sequence[Sequence[Any]]) -> Table:
+    """A table of SI values, each column in one unit. A column with no dimension holds text."""
+    headings, cells = [], []
+    for (name, dimension), values in zip(columns.items(), zip(*rows, strict=True), strict=True):
+        words = "\n".join(textwrap.wrap(name.replace("_", " "), 12))
+        if dimension is None:
+            headings.append(words)
+            cells.append([_WORDS.get(value, value) for value in values])
+            continue
+        unit = dimension.unit_for(max(abs(value or 0) for value in values))
+        headings.append(f"{words}\n{unit.label}".strip())
+        cells.append(["-" if v is None else show_number(round(unit.convert(v), 7)) for v in values])
+    return table(headings, zip(*cells, strict=True), text_columns=0)
 
 
 def print_notes(console: Console, notes: Iterable[tuple[str, str]], style: str) -> None:

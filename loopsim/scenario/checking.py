@@ -8,11 +8,12 @@ from loopsim.components.base import COMPONENT_TYPES, Component
 from loopsim.fluids.catalogue import find_liquid, find_recipe
 from loopsim.fluids.custom import Fluid
 from loopsim.fluids.liquid import Liquid
+from loopsim.inputs.documents import outline_problems
 from loopsim.inputs.parameters import Origin, Quantity
 from loopsim.inputs.problems import Problem, suggest
 from loopsim.inputs.validation import validate
 from loopsim.scenario.paths import Junction, Kinds, join_paths
-from loopsim.scenario.schema import FORMAT, SECTIONS, LimitEntry, Loop, Run
+from loopsim.scenario.schema import SECTIONS, LimitEntry, Loop, Run
 from loopsim.solver.limits import Limit
 
 MOST_PARTS = 5000
@@ -50,16 +51,8 @@ def check(
     earlier: Checked | None = None,
 ) -> Checked:
     """Check a document. An `earlier` one lends its fits to fluids that have not changed."""
-    checked = Checked()
-    for key in document:
-        if key not in SECTIONS:
-            problems.append(Problem(key, f"There is no such section. {suggest(key, SECTIONS)}"))
-    if document.get("format", FORMAT) != FORMAT:
-        message = f"This loopsim reads format {FORMAT}. Upgrade it, or write format = {FORMAT}."
-        problems.append(Problem("format", message, document["format"]))
-    checked.title = document.get("title", "")
-    if not isinstance(checked.title, str):
-        problems.append(Problem("title", "Give text, in quotes.", checked.title))
+    checked = Checked(title=document.get("title", ""))
+    problems += outline_problems(document, SECTIONS)
     checked.run = validate(Run, document.get("run", {}), "run", origin, problems)
 
     fluids = _section(document, "fluids", problems)

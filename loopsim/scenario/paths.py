@@ -5,9 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 
 from loopsim.components.base import Component
-from loopsim.inputs import dimensions as dim
 from loopsim.inputs.problems import Problem, suggest
-from loopsim.network.plan import JunctionPlan
 
 PortName = tuple[str, str]
 Junction = tuple[str, tuple[PortName, ...]]
@@ -15,7 +13,6 @@ Junction = tuple[str, tuple[PortName, ...]]
 Kinds = Mapping[str, type[Component] | None]
 
 _ARROW = re.compile(r"\s*(?:[-–—−]+>|→)\s*")
-_LEVEL = 1e-6
 
 
 def join_paths(
@@ -109,47 +106,3 @@ def _loose_ends(
                 )
                 problems.append(Problem(f"loops.{loop_of[name]}.paths", message))
     return problems
-
-
-def with_heights(
-    junctions: Sequence[Junction], components: Mapping[str, Component], problems: list[Problem]
-) -> tuple[JunctionPlan, ...]:
-    """Give each junction its height above the part that holds its loop's pressure."""
-    index_of = {port: index for index, (_, ports) in enumerate(junctions) for port in ports}
-    heights: dict[int, float] = {}
-    for seed in range(len(junctions)):
-        if seed in heights:
-            continue
-        group, pending = {seed: 0.0}, [seed]
-        while pending:
-            here = pending.pop()
-            for name, port in junctions[here][1]:
-                part = components[name]
-                for other in part.ports:
-                    height = group[here] + part.port_height(other) - part.port_height(port)
-                    there = index_of.get((name, other), here)
-                    if there not in group:
-                        group[there] = height
-                        pending.append(there)
-                    elif abs(gap := group[there] - height) > _LEVEL:
-                        message = (
-                            f'The rises around the ring through "{name}" miss zero by '
-                            f"{dim.LENGTH.show(abs(gap))}. Give the way down a negative rise."
-                        )
-                        problems.append(Problem(f"loops.{junctions[here][0]}.paths", message))
-                        return ()
-        datum = _datum(group, junctions, components)
-        heights |= {index: height - datum for index, height in group.items()}
-    return tuple(JunctionPlan(loop, ports, heights[k]) for k, (loop, ports) in enumerate(junctions))
-
-
-def _datum(
-    group: Mapping[int, float], junctions: Sequence[Junction], components: Mapping[str, Component]
-) -> float:
-    holders = [
-        (components[name].type_name == "tank", height)
-        for index, height in group.items()
-        for name, _ in junctions[index][1]
-        if components[name].holds_pressure
-    ]
-    return max(holders, default=(False, 0.0))[1]

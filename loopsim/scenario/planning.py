@@ -10,7 +10,7 @@ from loopsim.components.pumps.rotating import RunningPump
 from loopsim.inputs.problems import KeyedError, Problem
 from loopsim.network.plan import Buildable, LoopPlan, Plan
 from loopsim.scenario.checking import Checked
-from loopsim.scenario.paths import with_heights
+from loopsim.scenario.heights import with_heights
 from loopsim.solver.description import Description, PartDescription
 from loopsim.solver.result import Notice
 

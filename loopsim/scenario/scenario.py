@@ -2,7 +2,6 @@
 
 import math
 import os
-import tomllib
 import warnings
 from collections.abc import Mapping
 from functools import cached_property
@@ -11,7 +10,7 @@ from typing import Any
 
 from loopsim.components.base import Component
 from loopsim.fluids.custom import Fluid
-from loopsim.inputs.files import read_text
+from loopsim.inputs.documents import read_document
 from loopsim.inputs.parameters import Origin
 from loopsim.inputs.problems import InputError, Problem
 from loopsim.network.symbols import numbers_of
@@ -160,16 +159,7 @@ def load(path: str | os.PathLike[str]) -> Scenario:
 
 def load_with_changes(path: Path, changes: Entries) -> Scenario:
     """Read a scenario file as if it had these values in it."""
-    try:
-        document = tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        hint = 'Text, and a number with its unit, need straight quotes: volume = "2 L".'
-        raise InputError(
-            [Problem("", f"This is not valid TOML: {error}. {hint}")], str(path)
-        ) from None
-    except (ValueError, RecursionError) as error:
-        raise InputError([Problem("", str(error))], str(path)) from None
-    origin = Origin(path.resolve().parent, needs_units=True, files=[path])
+    document, origin = read_document(path)
     return object.__new__(Scenario)._accept(
         {"title": path.stem} | document, changes, origin, str(path)
     )

@@ -7,8 +7,7 @@ from pydantic import Field, field_validator, model_validator
 from loopsim.inputs import dimensions as dim
 from loopsim.inputs.parameters import Count, Parameters, Pressure, Quantity, Temperature
 
-FORMAT = 1
-SECTIONS = ("format", "title", "run", "fluids", "loops", "components", "limits")
+SECTIONS = ("run", "fluids", "loops", "components", "limits")
 
 
 class Run(Parameters):

@@ -1,6 +1,5 @@
 """The result of a run or of a steady solve."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
@@ -120,15 +119,11 @@ class Result:
         }
 
     def _word(self, event: Event) -> Notice:
-        def quote(match: re.Match[str]) -> str:
-            name = f"{event.part}.{match[1]}"
-            if name not in event.signals:
-                return match[0]
+        def quote(key: str) -> str:
+            name = f"{event.part}.{key}"
             return self._description.dimensions[name].show(event.signals[name])
 
-        message = re.sub(r"\{(\w+)\}", quote, event.alarm.message)
-        subject = "" if event.part is None else f"{event.part} "
-        return Notice(event.alarm.code, event.part, event.time, subject + message)
+        return Notice(event.alarm.code, event.part, event.time, event.alarm.text(event.part, quote))
 
 
 class SolverError(RuntimeError):

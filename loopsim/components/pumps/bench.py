@@ -62,22 +62,21 @@ class _Test(Parameters):
         return Pumped.known_by(self.density, self.viscosity.dynamic(self.density), candidate)
 
 
-class Rated(_Test):
-    """The best-efficiency point, for the whole pump."""
+class MeasuredPoint(_Test):
+    """One point, for the whole pump. Its power may be left out."""
 
-    flow: Flow
+    flow: Annotated[float, Quantity(dim.FLOW, least=0)]
     head: Head | None = None
     pressure_rise: PressureDifference | None = None
     efficiency: Annotated[float, Quantity(dim.FRACTION, above=0, most=1)] | None = None
     power: Annotated[float, Quantity(dim.POWER, above=0)] | None = Field(
         None, description="At the shaft."
     )
-    npsh_required: Head | None = None
 
     @model_validator(mode="after")
-    def _is_whole(self) -> Self:
+    def _is_possible(self) -> Self:
         self.one_of("head", "pressure_rise")
-        self.one_of("efficiency", "power")
+        self.one_of("efficiency", "power", required=False)
         if self.power is not None and self.power < self._hydraulic_power:
             raise KeyedError(
                 "power",
@@ -87,26 +86,47 @@ class Rated(_Test):
         return self
 
     @property
+    def energy(self) -> float:
+        return GRAVITY * self.head if self.head else (self.pressure_rise or 0.0) / self.density
+
+    @property
+    def shaft_power(self) -> float | None:
+        return self._hydraulic_power / self.efficiency if self.efficiency else self.power
+
+    @property
+    def _hydraulic_power(self) -> float:
+        return self.density * self.energy * self.flow
+
+
+class Rated(MeasuredPoint):
+    """The best-efficiency point, for the whole pump."""
+
+    flow: Flow
+    npsh_required: Head | None = None
+
+    @model_validator(mode="after")
+    def _has_its_power(self) -> Self:
+        self.one_of("efficiency", "power")
+        return self
+
+    @property
     def best_flow(self) -> float:
         return self.flow
 
     @property
-    def _energy(self) -> float:
-        return GRAVITY * self.head if self.head else (self.pressure_rise or 0.0) / self.density
-
-    @property
-    def _hydraulic_power(self) -> float:
-        return self.density * self._energy * self.flow
+    def tested_flows(self) -> Array:
+        return np.array([self.flow])
 
     def characteristic(self, stages: int, liquid: Liquid | None) -> Characteristic:
-        power = self.power or self._hydraulic_power / (self.efficiency or 1.0)
+        power = self.shaft_power
+        assert power is not None
         # H = 1.25 - 0.25 q² and P = 0.5 + 0.5 q put the best efficiency at q = 1.
         end = 5**0.5
         npsh = self.npsh_required
         return Characteristic(
             self.speed,
             self.flow,
-            self._energy,
+            self.energy,
             power / self.speed / self.density,
             stages,
             self.test_liquid(liquid),
@@ -138,6 +158,10 @@ class Curve(_Test, TabulatedParameters):
     @property
     def best_flow(self) -> float:
         return self._fit.best_flow
+
+    @property
+    def tested_flows(self) -> Array:
+        return np.unique(self.table.pairs("flow", self.table.require("head", "pressure_rise"))[0])
 
     @property
     def remarks(self) -> list[str]:

@@ -61,6 +61,7 @@ class CentrifugalPump(RotatingPump):
         "casing": {"mass": "0.3 kg", "material": "aluminium"},
     }
     signals: ClassVar[Mapping[str, Signal]] = PUMP_SIGNALS | {
+        "disc_friction_power": Signal(dim.POWER, "on the shrouds and the rim", "Disc friction"),
         "ring_friction_power": Signal(dim.POWER, "in a closed impeller's seal ring", "Seal ring"),
         "blade_friction_power": Signal(dim.POWER, "on an impeller's open sides", "Blade friction"),
     }
@@ -77,17 +78,17 @@ class CentrifugalPump(RotatingPump):
         return self
 
     @property
-    def _test(self) -> Rated | Curve:
+    def test(self) -> Rated | Curve:
         test = self.rated or self.curve
         assert test is not None
         return test
 
     def typical_flow(self) -> float:
-        share = self.speed.largest / self._test.speed if self.speed else 0.0
-        return self._test.best_flow * (share or 1.0)
+        share = self.speed.largest / self.test.speed if self.speed else 0.0
+        return self.test.best_flow * (share or 1.0)
 
     def hydraulics(self, site: Site) -> CentrifugalHydraulics:
-        curve = self._test.characteristic(self.stages, site.loop.liquid)
+        curve = self.test.characteristic(self.stages, site.loop.liquid)
         site.assumptions.extend(self.curve.remarks if self.curve else [RATED_SHAPE])
         if self.curve and self.curve.disagreement:
             site.warnings.append(("inconsistent_curve", self.curve.disagreement))

@@ -38,17 +38,21 @@ class Pumped:
         return cls(state.density, state.viscosity, thinning)
 
     @classmethod
-    def known_by(cls, density: float, viscosity: float, candidate: Liquid | None) -> "Pumped":
+    def known_by(cls, density: Value, viscosity: Value, candidate: Liquid | None) -> "Pumped":
         """Complete a liquid from the `candidate` if that ever matches it, or else by estimate."""
-        if candidate is not None:
-            grid = np.linspace(candidate.span.low, candidate.span.high, 500)
-            states = candidate.state(ATMOSPHERE, grid)
-            misses = np.hypot(np.log(states.viscosity / viscosity), states.density / density - 1)
-            if misses.min() < _SAME_LIQUID:
-                return cls(density, viscosity, float(cls.of(states).thinning[misses.argmin()]))
         # Lewis and Squires: (μ / cP)^-0.2661 rises by one for each 233 K.
-        per_kelvin = (viscosity * 1e3) ** 0.2661 / (233 * 0.2661)
-        return cls(density, viscosity, per_kelvin / _ASSUMED_CONDUCTIVITY)
+        thinning = (viscosity * 1e3) ** 0.2661 / (233 * 0.2661) / _ASSUMED_CONDUCTIVITY
+        if candidate is not None:
+            grid = np.linspace(candidate.span.high, candidate.span.low, 200)
+            known = cls.of(candidate.state(ATMOSPHERE, grid))
+            rising = np.log(np.maximum.accumulate(known.viscosity))
+            nearest = [
+                np.interp(np.log(viscosity), rising, each)
+                for each in (known.density, np.exp(rising), known.thinning)
+            ]
+            matches = np.hypot(nearest[0] / density - 1, nearest[1] / viscosity - 1) < _SAME_LIQUID
+            thinning = np.where(matches, nearest[2], thinning)[()]
+        return cls(density, viscosity, thinning)
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,8 @@ class Performance:
     losses: Mapping[str, Value] = field(default_factory=dict)
     ranges: Sequence[tuple[Value, Alarm]] = ()
     npsh_required: Value | None = None
+    # The part of the pressure rise that lifts the liquid within an upright pump.
+    lift: Value = 0.0
 
 
 class Hydraulics(Protocol):

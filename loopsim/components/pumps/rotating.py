@@ -1,7 +1,7 @@
-"""What rotating pumps share: their drive, their casing, their heat and their suction."""
+"""What rotating pumps share: their drive, their casing, their heat and their signals."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from loopsim.components.base import Signal, Site
 from loopsim.components.pumps.mechanical import Bearings, Seal
 from loopsim.components.pumps.performance import Hydraulics, Performance, Pumped
+from loopsim.components.pumps.suction import ALARM_HOLD, with_breakdown
 from loopsim.components.thermal import MATERIALS, Material, Surroundings
 from loopsim.components.two_port import TWO_PORT_SIGNALS, TwoPort, add_passage
 from loopsim.correlations import cavitation, kraeva, smoothing
@@ -24,14 +25,9 @@ from loopsim.inputs.parameters import (
 )
 from loopsim.inputs.problems import KeyedError, suggest
 from loopsim.network.elements import Alarm, Cell
-from loopsim.network.part import PRESSURE_SCALE, Part
+from loopsim.network.part import Part
 
-# Cavities take a few revolutions to grow.
-_CAVITY_TIME = 5e-3
-# With no NPSH data the head breaks down only when the inlet is this near to boiling, in m.
-_LAST_NPSH = 0.1
 _CLOSE_CASING_TIME = 0.1
-_ALARM_HOLD = 0.2
 # Ranges are judged only in a pump that runs: above this share of its speed, changing by less
 # than this share in a second.
 _RUNNING_SPEED, _STEADY_SPEED = 0.02, 0.01
@@ -59,7 +55,6 @@ PUMP_SIGNALS = TWO_PORT_SIGNALS | {
     "heat_loss": Signal(dim.POWER, "to the surroundings; with surroundings"),
     "hydraulic_loss_power": _loss("all of the heat that no other loss accounts for", "Flow losses"),
     "leakage_power": _loss("of the flow that leaks back", "Leakage"),
-    "disc_friction_power": _loss("on the shrouds and the rim, or on a screw", "Disc friction"),
     "seal_power": _loss("with a seal", "Seal"),
     "bearing_power": _loss("with bearings", "Bearings"),
 }
@@ -167,8 +162,8 @@ def pump_signals(
         "speed": speed,
         "density": liquid.density,
         "viscosity": liquid.kinematic_viscosity,
-        "head": performance.pressure_rise / (liquid.density * GRAVITY),
-        "pressure_rise": performance.pressure_rise,
+        "head": (performance.pressure_rise - performance.lift) / (liquid.density * GRAVITY),
+        "pressure_rise": performance.pressure_rise - performance.lift,
         "torque": performance.torque,
         "shaft_power": shaft_power,
         "hydraulic_power": useful,
@@ -202,9 +197,8 @@ class RunningPump:
         speed = shaft.speed if shaft else data.speed
         acceleration = shaft.acceleration if shaft else part.slope(speed)
 
-        performance = self._with_suction(
-            part, cell, flow, speed, hydraulics.performance(flow, speed, liquid)
-        )
+        sound = hydraulics.performance(flow, speed, liquid)
+        performance = with_breakdown(part, hydraulics, sound, flow, speed, liquid.density)
         face.pressure_gain += performance.pressure_rise
         power = performance.torque * speed
         cell.heat += power
@@ -230,44 +224,8 @@ class RunningPump:
             part.watch(where(idle >= 0, 1.0, margin), alarm)
         backwards = "has liquid running back through it, at {flow}. A check valve would stop that."
         part.watch(
-            flow + 0.01 * hydraulics.nominal_flow, Alarm("reverse_flow", backwards, _ALARM_HOLD)
+            flow + 0.01 * hydraulics.nominal_flow, Alarm("reverse_flow", backwards, ALARM_HOLD)
         )
-
-    def _with_suction(
-        self, part: Part, cell: Cell, flow: Value, speed: Value, sound: Performance
-    ) -> Performance:
-        """Break the head down for lack of NPSH. The torque stays, which is safe for sizing."""
-        inlet, loop = part.ports["inlet"], part.loop
-        at_rest = loop.pressure_at_rest(inlet.height)
-        suction = part.lag(inlet.pressure, _CAVITY_TIME, at_rest, PRESSURE_SCALE)
-        above_vapour = suction - loop.liquid.vapour_pressure(inlet.arriving_temperature)
-        available = above_vapour / (cell.fluid.density * GRAVITY)
-        part.signal(npsh_available=available)
-
-        remedy = f"Raise loops.{loop.name}.pressure, or ease the way to its inlet."
-        ratio = (speed / self.hydraulics.nominal_speed) ** 2
-        required = sound.npsh_required
-        if required is None:
-            required, needs = _LAST_NPSH * ratio, "its inlet is about to boil"
-            typical = ratio * cavitation.estimated_npsh_required(
-                self.hydraulics.nominal_speed, self.hydraulics.nominal_flow
-            )
-            risk = (
-                "has {npsh_available} of NPSH, less than such a pump typically needs. Its head is "
-                "computed as if it did not cavitate: give its npsh_required."
-            )
-            part.watch(available - typical, Alarm("low_npsh", risk, _ALARM_HOLD))
-        else:
-            needs = "it needs {npsh_required}"
-            part.signal(npsh_margin=available - required)
-        cavitates = f"cavitates: it has {{npsh_available}} of NPSH, and {needs}. {remedy}"
-        part.watch(available - required, Alarm("cavitation", cavitates, _ALARM_HOLD))
-
-        # Only the head that turning makes can break down, not the resistance to a back flow.
-        made = positive(sound.pressure_rise)
-        backwards = smoothing.step(-flow, 0.0, 0.05 * self.hydraulics.nominal_flow)
-        lost = made * (1 - backwards) * (1 - cavitation.remaining_head(available, required))
-        return replace(sound, pressure_rise=sound.pressure_rise - lost)
 
     def _add_casing(self, part: Part, cell: Cell) -> None:
         casing, surroundings = self.installation.casing, self.installation.surroundings

@@ -1,0 +1,67 @@
+"""Work out each junction's height from the rises of the parts between them."""
+
+from collections.abc import Mapping, Sequence
+
+from loopsim.components.base import Component
+from loopsim.inputs import dimensions as dim
+from loopsim.inputs.problems import Problem
+from loopsim.network.plan import JunctionPlan
+from loopsim.scenario.paths import Junction, PortName
+
+_LEVEL = 1e-6
+
+
+def with_heights(
+    junctions: Sequence[Junction], components: Mapping[str, Component], problems: list[Problem]
+) -> tuple[JunctionPlan, ...]:
+    """Give each junction its height above the part that holds its loop's pressure."""
+    index_of = {port: index for index, (_, ports) in enumerate(junctions) for port in ports}
+    heights: dict[int, float] = {}
+    for seed, (loop, _) in enumerate(junctions):
+        if seed in heights:
+            continue
+        try:
+            try:
+                group = _survey(seed, junctions, index_of, components, with_minor_rises=True)
+            except ValueError:
+                group = _survey(seed, junctions, index_of, components, with_minor_rises=False)
+        except ValueError as error:
+            problems.append(Problem(f"loops.{loop}.paths", str(error)))
+            return ()
+        holders = [
+            (components[name].type_name == "tank", height)
+            for index, height in group.items()
+            for name, _ in junctions[index][1]
+            if components[name].holds_pressure
+        ]
+        datum = max(holders, default=(False, 0.0))[1]
+        heights |= {index: height - datum for index, height in group.items()}
+    return tuple(JunctionPlan(loop, ports, heights[k]) for k, (loop, ports) in enumerate(junctions))
+
+
+def _survey(
+    seed: int,
+    junctions: Sequence[Junction],
+    index_of: Mapping[PortName, int],
+    components: Mapping[str, Component],
+    with_minor_rises: bool,
+) -> dict[int, float]:
+    """The height of every junction that can be reached from `seed`, above that one."""
+    group, pending = {seed: 0.0}, [seed]
+    while pending:
+        here = pending.pop()
+        for name, port in junctions[here][1]:
+            part = components[name]
+            counts = with_minor_rises or not part.has_minor_rise
+            for other in part.ports:
+                height = group[here] + counts * (part.port_height(other) - part.port_height(port))
+                there = index_of.get((name, other), here)
+                if there not in group:
+                    group[there] = height
+                    pending.append(there)
+                elif abs(gap := group[there] - height) > _LEVEL:
+                    raise ValueError(
+                        f'The rises around the ring through "{name}" miss zero by '
+                        f"{dim.LENGTH.show(abs(gap))}. Give the way down a negative rise."
+                    )
+    return group
