@@ -16,6 +16,7 @@ from loopsim.components.two_port import TWO_PORT_SIGNALS
 from loopsim.inputs.parameters import Columns, Quantity, Scheduled, Viscosity
 from loopsim.inputs.validation import annotations_of
 from loopsim.scenario.schema import LimitEntry
+from loopsim.studies.design import CALCULATORS
 
 PATH = Path(__file__).with_name("reference.md")
 _SECTIONS = {"[run]": Run, "[loops.NAME]": Loop, "[fluids.NAME]": Fluid, "[limits]": LimitEntry}
@@ -36,6 +37,9 @@ def reference() -> str:
     lines.append(_signal_table(TWO_PORT_SIGNALS))
     for name, kind in sorted(COMPONENT_TYPES.items()):
         lines += [*_describe(name, kind, groups), *_example_and_signals(name, kind)]
+    lines.append("## Design files")
+    for name, calculator in CALCULATORS.items():
+        lines += _describe(f"[{name}]", calculator, groups)
     lines.append("## Groups of keys")
     for name, model in sorted(groups.items()):
         lines += _describe(name, model, {})
@@ -75,8 +79,8 @@ def _kind(key: str, field: FieldInfo, groups: dict[str, type[BaseModel]]) -> str
         if isinstance(marker, Columns):
             return "[table](scenarios.md#tables)"
         if isinstance(marker, type) and issubclass(marker, BaseModel):
-            groups[key] = marker
-            return f"[group](#{key})"
+            groups[marker.__name__] = marker
+            return f"[{marker.__name__}](#{marker.__name__.lower()})"
         if typing.get_origin(marker) is typing.Literal:
             return ", ".join(f"`{choice}`" for choice in typing.get_args(marker))
     plain = (text for kind, text in _PLAIN_TYPES.items() if any(m is kind for m in markers))

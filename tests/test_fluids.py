@@ -127,7 +127,7 @@ def test_a_table_interpolates_viscosity_in_its_logarithm():
     table = {"columns": ["temperature [degC]", "viscosity [cSt]"], "rows": [[100, 1], [0, 100]]}
     liquid = Fluid(**PLAIN | {"viscosity": None, "table": table}).liquid("own")
     assert liquid.state(101325.0, 323.15).kinematic_viscosity == pytest.approx(10e-6)
-    assert (liquid.span.low, liquid.span.high) == pytest.approx((273.15, 373.15))
+    assert (liquid.span.low, liquid.span.high) == pytest.approx((273.15, 423.15))
 
 
 def test_an_oil_follows_from_two_points():

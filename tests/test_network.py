@@ -72,6 +72,13 @@ def test_buoyancy_drives_a_thermosiphon():
     assert start.simulate()["down.flow"][-1] == pytest.approx(expected, rel=3e-3)
 
 
+def test_the_direct_solve_does_not_hold_a_thermosiphon_at_rest():
+    loop = upright_ring(20.0).with_values({"components.up.temperature": ROOM + 1e-6})
+    assert loop.steady()["down.flow"][0] == pytest.approx(
+        loop.simulate()["down.flow"][-1], rel=1e-3
+    )
+
+
 def test_a_ring_that_only_rises_is_refused():
     with pytest.raises(InputError, match="miss zero by 1 m"):
         upright_ring(0.0, drop=-1.0)

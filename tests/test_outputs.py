@@ -65,7 +65,7 @@ def test_json_alone_writes_nothing_and_loads_nothing_slow(tmp_path):
         ("run", "at-rest", 0, "Settled"),
         ("run", "pipe-direction", 0, "Settled"),
         ("steady", "rated-point", 0, "Steady state found"),
-        ("steady", "freezing", 3, "No steady state"),
+        ("steady", "freezing", 3, "no steady state"),
     ],
 )
 def test_every_ending_has_its_status_and_its_report(tmp_path, verb, case, status, words):

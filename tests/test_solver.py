@@ -135,8 +135,11 @@ def test_a_loop_is_not_steady_before_its_last_schedule_change():
 
 
 def test_a_loop_that_cannot_lose_heat_has_no_steady_state():
-    with pytest.warns(StoppedEarly, match="no steady state"):
-        assert ring(fluid="water").steady().status == "stopped"
+    with pytest.warns(StoppedEarly, match="boils"):
+        assert [code for code, _ in codes(ring(fluid="water").steady())][-2:] == [
+            "not_steady",
+            "boiling",
+        ]
     assert "never" in ring().with_values({"run.until_steady": True}).simulate().warnings[-1].message
 
 
@@ -251,3 +254,47 @@ def test_ctrl_c_keeps_the_run_so_far():
         ring().simulate(progress=lambda time: time > 1 and signal.raise_signal(signal.SIGINT))
     assert 1 < caught.value.result.time[-1] < 60
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_a_siphon_that_is_too_tall_boils_at_its_crest():
+    parts = {
+        "high": Boundary(pressure=1e5, temperature=ROOM),
+        "up": Pipe(length=12.0, diameter=0.02, rise=12.0),
+        "down": Pipe(length=13.0, diameter=0.02, rise=-13.0),
+        "low": Boundary(pressure=1e5, temperature=ROOM),
+    }
+    assert codes(
+        stopped(scenario("high -> up -> down -> low", parts, fluid="water", pressure=1e5))
+    ) == [("boiling", "up")]
+
+
+def test_a_flow_source_follows_a_ramp_without_lag():
+    ramp = line(load(), flow={"at": [0.0, 2.0], "values": [0.0, 5e-4]}, duration=1.0)
+    assert ramp.simulate()["part.flow"][-1] == pytest.approx(2.5e-4, rel=1e-4)
+
+
+def test_a_late_limit_is_judged_on_the_steady_state():
+    assert (
+        cooled()
+        .with_values({"limits.tank.temperature": {"max": 310.0, "after": 9e4}})
+        .simulate()
+        .limits_met
+    )
+
+
+def test_the_direct_solve_warns_of_a_surge():
+    """Greitzer: a rising curve before a gas spring is unstable."""
+    curve = {
+        "speed": 300.0,
+        "columns": ["flow [L/s]", "head [m]", "power [W]"],
+        "rows": [[0, 15, 100], [0.5, 17.5, 150], [1, 5, 200]],
+    }
+    parts = {
+        "tank": Boundary(pressure=3e5, temperature=ROOM),
+        "pump": parabolic_pump(curve=curve),
+        "load": load(flow=1e-4),
+        "spring": Accumulator(volume=0.05, gas_volume=0.02),
+    }
+    loop = scenario(["tank -> pump -> load -> tank", "pump -> spring"], parts)
+    assert "unstable" in dict(codes(loop.steady()))
+    assert codes(loop.with_values({"components.load.flow": 6e-4}).steady()) == []

@@ -9,7 +9,6 @@ from loopsim.components.base import Signal, register
 from loopsim.components.two_port import TWO_PORT_SIGNALS, TwoPort
 from loopsim.inputs import dimensions as dim
 from loopsim.inputs.parameters import Duration, Scheduled, Varying
-from loopsim.network.guards import boiling_guards
 from loopsim.network.part import PRESSURE_SCALE, Part
 
 _SENSING_TIME = 2e-3
@@ -28,7 +27,8 @@ class FlowSource(TwoPort):
 
     flow: Annotated[Varying, Scheduled(dim.FLOW)]
     response_time: Duration = Field(
-        0.05, description="The lag with which it follows `flow`, since no liquid starts at once."
+        0.05,
+        description="The lag with which it starts, or follows a step: no liquid does so at once.",
     )
 
     def typical_flow(self) -> float | None:
@@ -38,7 +38,9 @@ class FlowSource(TwoPort):
         passage, inlet, outlet = self.passage(part), part.ports["inlet"], part.ports["outlet"]
         face, fluid = passage.faces[0], passage.cell.fluid
         face.coupling = 0.0
-        shortfall = fluid.density * self.flow - face.mass_flow
+        # Aiming ahead by the lag follows a ramp exactly.
+        aim = self.flow + self.response_time * part.slope(self.flow)
+        shortfall = fluid.density * aim - face.mass_flow
         face.pressure_gain = face.inertance * shortfall / self.response_time
 
         at_rest = part.loop.pressure_at_rest(inlet.height)
@@ -46,6 +48,3 @@ class FlowSource(TwoPort):
         work = (fluid.pressure - suction) * face.mass_flow / fluid.density
         part.exchange("work", work, passage.cell)
         part.signal(pressure_rise=outlet.pressure - inlet.pressure, hydraulic_power=work)
-        vapour_pressure = part.loop.liquid.vapour_pressure(inlet.arriving_temperature)
-        for margin, alarm in boiling_guards(part.loop, suction - vapour_pressure):
-            part.watch(margin, alarm)

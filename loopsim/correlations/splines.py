@@ -116,13 +116,19 @@ def approximate(x: Array, y: Array, tolerance: Value) -> Spline:
 def interpolate(x: Array, y: Array, tolerance: Value) -> Spline:
     """Return a curve through points in strictly rising x, with no hump or dip of its own.
 
-    Points that lie on a low polynomial give that polynomial. Others give a monotone cubic
+    Points that lie on a low polynomial, as any three do, give that polynomial. Others give a monotone cubic
     (Fritsch and Butland) through as many of them as `tolerance` needs.
     """
     for degree in range(min(3, max(len(x) - 2, 1)) + 1):
         spline = least_squares(x, y, degree)
         if np.all(np.abs(spline.within(x) - y) <= tolerance):
             return spline
+    if len(x) == 3:
+        parabola = least_squares(x, y, 2)
+        between = parabola.within(np.linspace(x[0], x[-1], 101))
+        is_monotone = np.all(np.diff(y) <= 0) or np.all(np.diff(y) >= 0)
+        if not is_monotone or np.ptp(between) <= np.ptp(y) + np.min(tolerance):
+            return parabola
     kept = np.unique(np.linspace(0, len(x) - 1, min(len(x), 12)).astype(int))
     while True:
         spline = _monotone_cubic(x[kept], y[kept])
@@ -131,6 +137,29 @@ def interpolate(x: Array, y: Array, tolerance: Value) -> Spline:
         if error.max() <= 1:
             return spline
         kept = np.union1d(kept, [error.argmax()])
+
+
+def broken_line(x: Array, y: Array, tolerance: float) -> Spline:
+    """Return straight lines between points, with corners rounded by no more than `tolerance`.
+
+    >>> round(float(broken_line(np.arange(3.0), np.array([0.0, 1.0, 5.0]), 1e-3)(1.5)), 9)
+    3.0
+    """
+    z, kept = (x - x[0]) / (x[-1] - x[0]), np.array([0, len(x) - 1])
+    while (error := np.abs(np.interp(z, z[kept], y[kept]) - y)).max() > tolerance / 2:
+        kept = np.union1d(kept, [error.argmax()])
+    z, gaps = z[kept], np.diff(z[kept])
+    slopes = np.diff(y[kept]) / gaps
+    turns = np.diff(slopes)
+    widths = np.minimum(
+        np.minimum(gaps[:-1], gaps[1:]) / 2, 2 * tolerance / (np.abs(turns) + 1e-300)
+    )
+    knots = np.column_stack([z[1:-1] - widths, z[1:-1] + widths]).ravel()
+    bends = np.outer(turns / (4 * widths), [1, -1]).ravel()
+    pieces = tuple((float(bend),) for bend in bends)
+    return Spline(
+        float(x[0]), float(x[-1]), _floats((y[0], slopes[0])), _floats(knots), pieces, order=2
+    )
 
 
 def _monotone_cubic(x: Array, y: Array) -> Spline:

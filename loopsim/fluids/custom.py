@@ -18,7 +18,6 @@ from loopsim.inputs.parameters import (
     Columns,
     Density,
     Parameters,
-    Pressure,
     Quantity,
     TabulatedParameters,
     Temperature,
@@ -92,7 +91,7 @@ class Fluid(Parameters):
     heat_capacity: Annotated[float, Quantity(dim.SPECIFIC_HEAT, above=0)] | None = None
     viscosity: AnyViscosity | None = None
     conductivity: Annotated[float, Quantity(dim.CONDUCTIVITY, above=0)] | None = None
-    vapour_pressure: Pressure | None = None
+    vapour_pressure: Annotated[float, Quantity(dim.PRESSURE, least=0)] | None = None
     bulk_modulus: Annotated[float, Quantity(dim.MODULUS, least=1e7)] | None = None
     freezing_point: Temperature | None = Field(None, description="Or the pour point.")
     table: Annotated[Table, Columns({"temperature": dim.TEMPERATURE} | _PROPERTIES)] | None = Field(
@@ -122,7 +121,7 @@ class Fluid(Parameters):
     def liquid(self, name: str) -> Liquid:
         """Fit these data, or raise a ValueError with the remedy."""
         given: dict[str, Any] = {key: self._property(key) for key in _PROPERTIES}
-        given = {key: value for key, value in given.items() if value is not None}
+        given = {key: value for key, value in given.items() if value}
         base = self.oil.data(name) if self.oil else None
         base = as_data(find_liquid(self.based_on)) if self.based_on else base
         span = _shared_span([base.span if base else _CONSTANTS_SPAN], given)

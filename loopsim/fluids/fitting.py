@@ -130,9 +130,10 @@ def _compressibility(data: FluidData, grid: Array, density: Array) -> Array:
 
 
 def _through(x: Array, y: Array, tolerance: float, logarithm: bool = False) -> Spline:
+    """Join a table's rows as one would by hand."""
     if logarithm:
-        return splines.interpolate(x, np.log(y), tolerance)
-    return splines.interpolate(x, y, tolerance * y)
+        return splines.broken_line(x, np.log(y), tolerance)
+    return splines.broken_line(x, y, tolerance * float(y.min()))
 
 
 def _fit_gain(grid: Array, values: Array, size: Array) -> Spline:
@@ -143,7 +144,7 @@ def _fit_vapour_pressure(source: Property | None, grid: Array) -> Spline | None:
     if source is None:
         return None
     if isinstance(source, Points):
-        return _through(-1 / source.temperatures, source.values, _TOLERANCE, logarithm=True)
+        return splines.interpolate(-1 / source.temperatures, np.log(source.values), _TOLERANCE)
     return splines.approximate(-1 / grid, np.log(sample(source, grid)), _TOLERANCE / 5)
 
 

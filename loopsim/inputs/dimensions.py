@@ -30,6 +30,10 @@ class Dimension:
     example: str
     display: tuple[DisplayUnit, ...] = ()
 
+    @property
+    def indefinite(self) -> str:
+        return f"{'an' if self.name[0] in 'aeiou' else 'a'} {self.name}"
+
     def unit_for(self, magnitude: float) -> DisplayUnit:
         """Return the largest screen unit in which `magnitude` is still easy to read."""
         units = self.display or (DisplayUnit(self.si if self.si != "1" else ""),)

@@ -118,7 +118,9 @@ class Quantity(Reader):
             raise ValueError(f'Give one {self.dimension.name}, such as "{example}".')
         if origin.needs_units and self.dimension.si != "1":
             unit = example.partition(" ")[2]
-            raise ValueError(f'A {self.dimension.name} needs its unit, as in "{entry} {unit}".')
+            raise ValueError(
+                f'{self.dimension.indefinite.capitalize()} needs its unit, as in "{entry} {unit}".'
+            )
         return self.bounded(float(str(+entry)))
 
     def bounded(self, value: float) -> float:
@@ -129,11 +131,17 @@ class Quantity(Reader):
             percent = f', such as {value / 100:g} or "{value:g} %"' if value <= 100 else ""
             raise ValueError(f"Give a fraction from 0 to 1{percent}.")
         if self.above is not None and value <= self.above:
-            raise ValueError(f"This is too low. Give a {name} above {show(self.above, 5)}.")
+            raise ValueError(
+                f"This is too low. Give {self.dimension.indefinite} above {show(self.above, 5)}."
+            )
         if self.least is not None and value < self.least:
-            raise ValueError(f"This is too low. Give a {name} of at least {show(self.least)}.")
+            raise ValueError(
+                f"This is too low. Give {self.dimension.indefinite} of at least {show(self.least)}."
+            )
         if self.most is not None and value > self.most:
-            raise ValueError(f"This is too high. Give a {name} of at most {show(self.most)}.")
+            raise ValueError(
+                f"This is too high. Give {self.dimension.indefinite} of at most {show(self.most)}."
+            )
         return value
 
 

@@ -49,7 +49,9 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     """Return a remedy for an unknown name: the nearest known one, or else all of them."""
     known = list(choices)
     by_lower_case = {choice.lower(): choice for choice in known}
-    nearest = difflib.get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.65)
+    nearest = difflib.get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.8)
+    nearest += [choice for choice in by_lower_case if len(word) > 3 and word.lower() in choice]
+    nearest += difflib.get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.65)
     if nearest:
         return f'Did you mean "{by_lower_case[nearest[0]]}"?'
     return f"Choose from: {', '.join(known)}." if known else "None is defined: add one."

@@ -99,10 +99,12 @@ def conversion(unit: str, dimension: Dimension) -> tuple[float, float]:
         return 1.0, 0.0
     remedy = f'Write it like "{dimension.example}".'
     if not unit:
-        raise ValueError(f"A {dimension.name} needs its unit. {remedy}")
+        raise ValueError(f"{dimension.indefinite.capitalize()} needs its unit. {remedy}")
     if gauge := _GAUGE.fullmatch(unit):
         if dimension != dim.PRESSURE:
-            raise ValueError(f'A {dimension.name} cannot be a gauge pressure "{unit}". {remedy}')
+            raise ValueError(
+                f'{dimension.indefinite.capitalize()} cannot be a gauge pressure "{unit}". {remedy}'
+            )
         return conversion(gauge[1], dimension)[0], dim.ATMOSPHERE
     key = f"{_recipe()} {dimension.name} {dimension.si} {unit}"
     answer = json.loads(remembered(key, lambda: json.dumps(_ask_pint(unit, dimension)).encode()))
@@ -133,6 +135,7 @@ def _ask_pint(unit: str, dimension: Dimension) -> tuple[float, float] | str:
 
 def _parse_unit(unit: str) -> Any:
     text = unit.translate(_SUPERSCRIPTS).replace("**", "^").replace("℃", "°C")
+    text = re.sub(r"\s*H[2₂]O", "*water*gravity", text)
     text = re.sub(r"(?:°|\bdeg )\s*([CFK])\b", r"deg\1", text).replace("degK", "K")
     text = re.sub(r"(?<=[^\W\d_])(-?\d)", r"^\1", text.replace("°", "deg"))
     text = re.sub(r"(?<=[^\W\d_])\.(?=[^\W\d_])", "*", text)

@@ -51,7 +51,7 @@ def assemble(numeric_plan: Plan) -> Equations:
     network = Network(symbols.inputs)
     junctions = _build_parts(plan, network)
     holdings = write_balances(network, junctions)
-    add_guards(network)
+    add_guards(network, junctions)
 
     inputs = _column(each.value for each in symbols.inputs)
     starts = _column(each.start for each in symbols.inputs)

@@ -1,11 +1,11 @@
 """Alarms that every part with liquid in it gets: freezing, boiling, range and pressure."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 
 from loopsim.correlations.maths import Value, maximum, minimum
-from loopsim.network.elements import Alarm, Cell, Loop
+from loopsim.network.elements import Alarm, Cell, Loop, Port
 from loopsim.network.part import Network
 
 # A start on the edge of a range must not trip on the hundredths of a kelvin of decompression.
@@ -14,10 +14,10 @@ _RANGE_SLACK, _FREEZING_SLACK = 0.5, 0.01
 _MOST_COMPRESSION = 0.1
 _SEALED_RISE = 10e5
 # A sudden start sends a short dip through a line. Only a lasting one is boiling.
-_DIP_HOLD, _BOILING_HOLD = 0.05, 0.5
+_DIP_HOLD, _BOILING_HOLD, _PRESSURE_HOLD = 0.002, 0.5, 0.05
 
 
-def add_guards(network: Network) -> None:
+def add_guards(network: Network, junctions: Sequence[Sequence[Port]]) -> None:
     by_part: dict[tuple[str, Loop], list[Cell]] = defaultdict(list)
     by_loop: dict[Loop, list[Cell]] = defaultdict(list)
     for cell in network.cells:
@@ -26,6 +26,14 @@ def add_guards(network: Network) -> None:
             by_loop[cell.loop].append(cell)
     for (part, loop), cells in by_part.items():
         network.alarms += [(part, alarm, margin) for margin, alarm in _guards(loop, cells)]
+    # The crest of a siphon lies at a junction, above every cell.
+    beside = {side: face.cells[0] for face in network.faces for side in (face.start, face.end)}
+    for ports in junctions:
+        cells = [beside[port] for port in ports]
+        margin = ports[0].pressure - _least(cells, lambda cell: cell.fluid.vapour_pressure)
+        network.alarms += [
+            (cells[0].part, alarm, margin) for alarm in _boiling_alarms(cells[0].loop)
+        ]
     for loop, cells in by_loop.items():
         if loop.plan.is_sealed:
             lowest = _least(cells, lambda cell: cell.fluid.pressure)
@@ -39,17 +47,16 @@ def add_guards(network: Network) -> None:
             )
 
 
-def boiling_guards(loop: Loop, pressure_above_vapour: Value) -> list[tuple[Value, Alarm]]:
+def _boiling_alarms(loop: Loop) -> list[Alarm]:
     name = loop.liquid.provenance.name
-    remedy = f"Raise loops.{loop.name}.pressure"
-    boils = f"boils: its pressure falls below the vapour pressure of {name}. {remedy}, or cool it."
+    boils = f"boils: it is below the vapour pressure of {name}. Raise its pressure, or cool it."
     dips = (
         f"dips below the vapour pressure of {name} for a moment, which the model rides through "
-        f"as liquid. {remedy}, or start and stop more gently."
+        "as liquid. Raise its pressure, or start and stop more gently."
     )
     return [
-        (pressure_above_vapour, Alarm("boiling", boils, _BOILING_HOLD, stops=True)),
-        (pressure_above_vapour, Alarm("cavitation", dips, _DIP_HOLD, is_shared=True)),
+        Alarm("boiling", boils, _BOILING_HOLD, stops=True),
+        Alarm("pressure_dip", dips, _DIP_HOLD, is_shared=True),
     ]
 
 
@@ -63,6 +70,7 @@ def _guards(loop: Loop, cells: list[Cell]) -> list[tuple[Value, Alarm]]:
     hottest = -_least(cells, lambda cell: -cell.temperature)
     highest = -_least(cells, lambda cell: -cell.fluid.pressure)
     compression = (highest - loop.start.pressure) * loop.start.density_per_pascal
+    above_vapour = _least(cells, lambda cell: cell.fluid.pressure - cell.fluid.vapour_pressure)
     ends = f"at {{temperature}}, where the data of {name} end."
     guards = [
         (
@@ -85,7 +93,10 @@ def _guards(loop: Loop, cells: list[Cell]) -> list[tuple[Value, Alarm]]:
         (
             loop.plan.max_pressure - highest,
             Alarm(
-                "overpressure", f"passes loops.{loop.name}.max_pressure.", _DIP_HOLD, is_shared=True
+                "overpressure",
+                f"passes loops.{loop.name}.max_pressure.",
+                _PRESSURE_HOLD,
+                is_shared=True,
             ),
         ),
         (
@@ -97,7 +108,7 @@ def _guards(loop: Loop, cells: list[Cell]) -> list[tuple[Value, Alarm]]:
                 stops=True,
             ),
         ),
-        *boiling_guards(loop, _least(cells, lambda c: c.fluid.pressure - c.fluid.vapour_pressure)),
+        *((above_vapour, alarm) for alarm in _boiling_alarms(loop)),
     ]
     if liquid.freezing_point is not None:
         freezes = f"reaches the freezing point of {name}. Heat it, or choose another fluid."

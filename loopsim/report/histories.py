@@ -37,7 +37,7 @@ def panels_of(readings: Readings) -> list[Panel]:
     movers, pumps, motors = readings.movers, readings.pumps, readings.motors
     vessels = readings.parts_with("liquid_volume")
     thermal = [part for part in readings.parts_with("heat") if part not in movers]
-    imposed = [pump for pump in pumps if readings.description.parts[pump].drive is None]
+    imposed = [pump for pump in pumps if readings.tells(pump, "drive_torque")]
     temperatures = of(movers, "temperature") + of(motors, "winding_temperature")
     panels = [
         Panel("Temperature", temperatures + _distinct(readings, temperatures)),

@@ -133,9 +133,12 @@ class Readings:
             for values in histories:
                 change = np.abs(np.interp(later, time, values) - values)
                 moving &= change <= _STARTED * np.maximum(values, 0.01 * values.max() + 1e-9)
-            found.append(time[moving.argmax()] if moving.any() else time[-1])
-            found[-1] += min(found[-1] - began, 1.0)
-        return int(min(np.searchsorted(time, min(found, default=0.0)), len(time) - 1))
+            level = time[moving.argmax()] if moving.any() else time[-1]
+            found.append((began, level + min(level - began, 1.0)))
+        # Wait for all that start together, but not for a spare that starts later.
+        first_ends = min((end for _, end in found), default=0.0)
+        end = max((end for began, end in found if began <= first_ends), default=0.0)
+        return int(min(np.searchsorted(time, end), len(time) - 1))
 
     @property
     def cold_heading(self) -> str:
@@ -144,7 +147,7 @@ class Readings:
     @property
     def final_heading(self) -> str:
         if not self.outcome.is_transient:
-            return "Steady state" if self.result.status == "steady" else "Last valid state"
+            return "Steady state"
         name = "Steady" if self.outcome.steady_time is not None else "End"
         return f"{name} ({dim.TIME.show(self.result.time[-1], 3)})"
 
@@ -157,10 +160,11 @@ class Readings:
         others = [part for part in self.parts_with("heat") if part not in self.movers]
         wanted += [(part, ("temperature", "heat")) for part in others]
         return [
-            self._row(part, key) for part, keys in wanted for key in keys if self._tells(part, key)
+            self._row(part, key) for part, keys in wanted for key in keys if self.tells(part, key)
         ]
 
-    def _tells(self, part: str, key: str) -> bool:
+    def tells(self, part: str, key: str) -> bool:
+        """Whether a part has this signal, and it adds to the others."""
         if f"{part}.{key}" not in self.result:
             return False
         # A motor's own torque covers the spin-up of the whole shaft.
@@ -196,8 +200,7 @@ class Readings:
     def verdict(self) -> str:
         end, steady = dim.TIME.show(self.result.time[-1], 3), self.outcome.steady_time
         if self.result.status == "stopped":
-            when = f"Stopped at {end}" if self.outcome.is_transient else "No steady state"
-            return f"{when}: {self.result.warnings[-1].message}"
+            return f"Stopped at {end}: {self.result.warnings[-1].message}"
         if not self.outcome.is_transient:
             sentences = ["Steady state found."]
         elif steady is not None:

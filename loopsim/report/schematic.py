@@ -63,7 +63,11 @@ def schematic_of(readings: Readings, loop: str) -> Schematic:
                 )
     for junction, heights in heights_at.items():
         drawing.lines.append((x_of[junction], min(heights), x_of[junction], max(heights)))
-        drawing.dots += [(x_of[junction], y) for y in set(heights) if len(heights) > 2]
+        drawing.dots += [
+            (x_of[junction], y)
+            for y in set(heights)
+            if (heights.count(y) > 1 and len(set(heights)) > 1) or min(heights) < y < max(heights)
+        ]
     drawing.width = max(x_of.values()) + _MARGIN
     drawing.height = _TOP + max(rung.lane for rung in ladder.rungs) * _LANE + 62
     return drawing

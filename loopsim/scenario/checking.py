@@ -58,8 +58,15 @@ def check(
     fluids = _section(document, "fluids", problems)
     for name, entry in fluids.items():
         _check_fluid(name, entry, origin, checked, earlier, problems)
-    for name, entry in _section(document, "components", problems, required=True).items():
+    components = _section(document, "components", problems, required=True)
+    for name, entry in components.items():
         _check_component(name, entry, origin, checked, problems)
+    drives = [name for name, kind in checked.kinds.items() if kind is None or kind.turns_shaft]
+    for name, entry in components.items():
+        if isinstance(drive := _entry(entry, "drive"), str) and drive not in drives:
+            message = f"There is no such motor. {suggest(drive, drives)}"
+            problems.append(Problem(f"components.{name}.drive", message, drive))
+            checked.components.pop(name, None)
     loops = _section(document, "loops", problems, required=True)
     for name, entry in loops.items():
         _check_loop(name, entry, origin, checked, list(fluids), problems)

@@ -117,7 +117,10 @@ class Scenario:
         return self._result(run.outcome())
 
     def steady(self) -> Result:
-        """Solve directly for the state that the run would settle in. The result has one sample."""
+        """Solve directly for the state that the run would settle in. The result has one sample.
+
+        Where there is none, the result is that of the run, up to what stopped it.
+        """
         if math.isinf(self._problem.last_change):
             message = "A schedule that repeats leaves no steady state. Set a constant, or run it."
             schedules = numbers_of(self._planned.plan).schedules
@@ -139,8 +142,7 @@ class Scenario:
             raise Interrupted(result)
         if cause.code in ("solver_failure", "too_long"):
             raise SolverError(result)
-        when = f" at {cause.time:.6g} s" if outcome.is_transient else ""
-        warnings.warn(f"Stopped{when}: {cause.message}", StoppedEarly, stacklevel=3)
+        warnings.warn(f"Stopped at {cause.time:.6g} s: {cause.message}", StoppedEarly, stacklevel=3)
         return result
 
 

@@ -148,6 +148,15 @@ class Compiled:
         return casadi.integrator("loop", "cvodes", problem, 0.0, GRID[1:], options)
 
     @cached_property
+    def jacobian(self) -> Any:
+        """(states, inputs, slopes, constants) -> the rates' Jacobian, dense."""
+        eq = self.equations
+        matrix = casadi.densify(casadi.jacobian(self._columns["rates"], eq.states))
+        return casadi.Function(
+            "jacobian", [eq.states, eq.inputs, eq.slopes, self._constants], [matrix]
+        )
+
+    @cached_property
     def newton_steps(self) -> tuple[Any, ...]:
         """(states, inputs, constants, amounts before, step) -> a correction to the states.
 

@@ -27,8 +27,9 @@ class Limit:
     after: float = 0.0
     final: bool = False
 
-    def judge(self, time: Array, values: Array, is_transient: bool) -> Verdict:
-        after = time[-1] if self.final or not is_transient else self.after
+    def judge(self, time: Array, values: Array, is_steady: bool) -> Verdict:
+        """A steady state lasts for ever, so it is judged however late `after` is."""
+        after = time[-1] if self.final or (is_steady and self.after > time[-1]) else self.after
         if after > time[-1]:
             return Verdict(self, False, None, None)
         values = np.append(np.interp(after, time, values), values[time > after])

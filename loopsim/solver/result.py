@@ -42,7 +42,8 @@ class Result:
     ) -> None:
         self._outcome, self._description = outcome, description
         self._verdicts = [
-            limit.judge(outcome.time, self[limit.signal], outcome.is_transient) for limit in limits
+            limit.judge(outcome.time, self[limit.signal], outcome.status == "steady")
+            for limit in limits
         ]
         self.warnings = [*notices, *map(self._word, without_echoes(outcome.events))]
 

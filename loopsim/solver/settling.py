@@ -16,6 +16,8 @@ from loopsim.solver.problem import Inputs, Problem
 
 LONGEST_STEP = 1e7
 _GROWTH = 4.0
+# Stability needs dense eigenvalues. Slower growth than this, in 1/s, is lost in their round-off.
+_MOST_STATES_FOR_STABILITY, _LEAST_GROWTH = 600, 1e-3
 _MOST_STEPS, _MOST_LONG_STEPS, _MOST_ITERATIONS = 400, 12, 12
 # As shares of the states' scales.
 _CONVERGED, _ROUND_OFF, _STILL, _SETTLED_MOTION = 1e-6, 2e-4, 1e-3, 1e-3
@@ -67,6 +69,20 @@ def settle(problem: Problem, states: Array, inputs: Inputs, step: float) -> Sett
                 return Settled(states, mass_gained, change < _STILL, is_drifting=change >= _STILL)
         step = min(step * _GROWTH, LONGEST_STEP)
     return Settled(states, mass_gained, False, broken_alarm)
+
+
+def unstable_part(problem: Problem, states: Array, inputs: Inputs) -> str | None:
+    """The part that moves most in a disturbance that grows, if there is one that can be found."""
+    if len(states) > _MOST_STATES_FOR_STABILITY:
+        return None
+    (transposed,) = call(
+        problem.compiled.jacobian, states, inputs.levels, inputs.slopes, problem.constants
+    )
+    rates, shapes = np.linalg.eig(transposed.T)
+    fastest = int(rates.real.argmax())
+    if rates[fastest].real < _LEAST_GROWTH + 1e-12 * np.abs(rates).max():
+        return None
+    return problem.equations.state_parts[int(np.abs(shapes[:, fastest]).argmax())]
 
 
 def _correction(

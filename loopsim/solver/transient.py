@@ -256,7 +256,7 @@ class Run:
     def _not_steady(self) -> Event:
         problem, ending = self.problem, "Lengthen run.duration."
         if problem.last_change > self.time:
-            message = "The loop cannot settle, since its schedules are still changing."
+            message = "The loop has not settled for good, since its schedules have more to change."
             return Event(None, Alarm("not_steady", message), self.time)
         states = self.samples.states[-1]
         settled = settling.settle(problem, states, problem.inputs(self.time), self.time / 10)

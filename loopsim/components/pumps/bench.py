@@ -202,15 +202,15 @@ class _CurveFit:
         if "head" in table and "pressure_rise" in table:
             raise ValueError("The table has both head and pressure_rise. Keep one of the two.")
         name = table.require("head", "pressure_rise")
-        flows, heads = self._points(table, name, least=3)
+        flows, heads = self._points(table, name)
         energies = heads * (GRAVITY if name == "head" else 1 / density)
-        if energies[0] <= 0 or energies[1] <= 0:
+        if energies[0] <= 0:
             raise ValueError(f"The {name} must be above zero at low flow. Check the first rows.")
         self.lowest_flow = float(flows[0])
         self.energy = self._join(name, flows, energies, flows[-1], level_at_zero=True)
 
         name = table.require("power", "torque", "efficiency")
-        at, values = self._points(table, name, least=2)
+        at, values = self._points(table, name, least=1 if name == "efficiency" else 2)
         if name == "efficiency":
             at, powers = self._power_from_efficiency(at, values)
         else:
@@ -224,12 +224,12 @@ class _CurveFit:
 
         self.npsh = None
         if "npsh_required" in table:
-            at, values = self._points(table, "npsh_required", least=2)
+            at, values = self._points(table, "npsh_required")
             if np.any(values < 0):
                 raise ValueError("The npsh_required cannot be negative. Check its rows.")
             self.npsh = self._through("npsh_required", at, values)
 
-    def _points(self, table: Table, name: str, least: int) -> tuple[Array, Array]:
+    def _points(self, table: Table, name: str, least: int = 2) -> tuple[Array, Array]:
         flows, values = table.pairs("flow", name)
         distinct, group = np.unique(flows, return_inverse=True)
         if len(distinct) < least or distinct[0] < 0:
@@ -249,10 +249,14 @@ class _CurveFit:
                 'or head the column "efficiency [%]".'
             )
         telling = (flows > 0) & (efficiencies > 0) & (self.energy(flows) > 0)
-        if telling.sum() < 2:
-            raise ValueError("The efficiency must be above zero at two or more flows. Add rows.")
+        if not telling.any():
+            raise ValueError("The efficiency must be above zero where there is flow. Add a row.")
         flows = flows[telling]
-        return flows, flows * self.energy(flows) / efficiencies[telling]
+        powers = flows * self.energy(flows) / efficiencies[telling]
+        if len(flows) > 1:
+            return flows, powers
+        self.remarks.append("Its power is known at one flow: half of it is assumed at shut-off.")
+        return np.append(0.0, flows), np.append(powers / 2, powers)
 
     def _through(self, name: str, flows: Array, values: Array) -> Spline:
         size = max(float(np.abs(values).max()), 1e-12)

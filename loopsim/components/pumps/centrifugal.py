@@ -16,11 +16,13 @@ from loopsim.components.pumps.performance import Performance, Pumped, passive_to
 from loopsim.components.pumps.rotating import PUMP_SIGNALS, RotatingPump
 from loopsim.correlations import kraeva, leakage, rotating_friction
 from loopsim.correlations.maths import Value
+from loopsim.correlations.references import Range
 from loopsim.inputs import dimensions as dim
 from loopsim.inputs.parameters import Count
 
 MethodName = Literal["losses", "kraeva", "hi", "gulich", "ksb", "none"]
 
+_LIKELY_HEAD_COEFFICIENT = Range("head coefficient", 0.2, 2.5)
 _KRAEVA_POWER = (
     "uses the kraeva method, whose power hardly grows with viscosity, while measured friction "
     'grows severalfold. Do not size a motor on it: use viscosity_method = "losses".'
@@ -99,6 +101,13 @@ class CentrifugalPump(RotatingPump):
         if self.viscosity_method != "losses" and (self.seal or self.bearings):
             site.assumptions.append("Only the losses method tells its seal and bearings apart.")
         diameter = self.impeller.outer_diameter(curve, site.assumptions)
+        coefficient = 8 * curve.energy / (curve.stages * (curve.speed * diameter) ** 2)
+        if _LIKELY_HEAD_COEFFICIENT.margin(coefficient) < 0:
+            doubt = (
+                f"has a head coefficient 2gH/u² of {coefficient:.2g}, where pumps have 0.5 to 1.3. "
+                "Check its impeller's diameter, its stages and its test speed."
+            )
+            site.warnings.append(("inconsistent_curve", doubt))
         return CentrifugalHydraulics(curve, self._method(site, curve, diameter), diameter)
 
     def _method(self, site: Site, curve: Characteristic, diameter: float) -> Method:
@@ -125,8 +134,9 @@ class CentrifugalPump(RotatingPump):
         geometry = self.impeller.geometry(diameter, float(curve.specific_speed), site.assumptions)
         method = losses.Losses(geometry, self.seal, self.bearings).within(curve)
         if method.drag_scale < 1:
-            site.assumptions.append(
-                f"Its test loses too little for its size, so its impeller's drag is scaled to "
-                f"{method.drag_scale:.0%}. Check the diameter and the efficiency."
+            doubt = (
+                "loses too little in its test for its size, so its impeller's drag is scaled to "
+                f"{method.drag_scale:.0%}, also when cold. Check its diameter and its efficiency."
             )
+            site.warnings.append(("inconsistent_curve", doubt))
         return method

@@ -42,7 +42,7 @@ _MOST_LEAKAGE = 0.3
 _SLOWEST = 1e-6
 # Kraeva's narrow impellers follow the turbulent law down to Re = 2000, and the wide ones that
 # were measured follow the laminar laws. Between these specific speeds no data tell which.
-NARROW_TO_WIDE = (14.0, 35.0)
+NARROW_TO_WIDE = (18.0, 35.0)
 # So that a narrow pump, too, resists a creeping flow. It meets Kraeva's point at Re = 217.
 _LEAST_LAMINAR = 0.01
 
@@ -52,11 +52,11 @@ class Constants:
     """The fitted constants. `docs/validation.md` has the fit and the command that repeats it."""
 
     # Head lost at best-point flow, over the best-point head: times Re^0.2, √Re and Re.
-    turbulent_friction: float = 1.65
-    layer_friction: float = 24.0
-    viscous_friction: float = 815.0
-    # Kraeva's open impellers have this many times the friction of closed ones.
-    open_friction: float = 1.55
+    turbulent_friction: float = 1.82
+    layer_friction: float = 24.2
+    viscous_friction: float = 811.0
+    # Kraeva's open impellers have this many times the turbulent friction of closed ones.
+    open_friction: float = 1.46
     # Power of the laminar layers on the rim and blades, over the useful power, times √Re.
     layer_drag: float = 28.1
     layer_drag_per_flow: float = 0.32
@@ -136,13 +136,13 @@ class Losses:
         """
         constants = self.constants
         turning = smoothing.magnitude(speed, _SLOWEST)
-        turbulent = constants.turbulent_friction * turning**0.8 * reynolds**-0.2
+        openness = constants.open_friction if self.geometry.open_sides else 1.0
+        turbulent = openness * constants.turbulent_friction * turning**0.8 * reynolds**-0.2
         layers = constants.layer_friction * sqrt(turning / reynolds)
         laminar = layers + constants.viscous_friction / reynolds
         wide = smoothing.step(curve.specific_speed, *NARROW_TO_WIDE)
         wide += _LEAST_LAMINAR * (1 - wide)
-        openness = constants.open_friction if self.geometry.open_sides else 1.0
-        return curve.energy * openness * (turbulent + wide * (laminar - turbulent))
+        return curve.energy * (turbulent + wide * (laminar - turbulent))
 
     def _leak_torque(self, curve: Characteristic, speed: Value, liquid: Pumped) -> Value:
         """What it takes to pump one stage's leak round again."""

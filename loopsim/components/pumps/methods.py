@@ -20,7 +20,7 @@ CHARTS: dict[str, tuple[Callable[[BestPoint, Value], Factors], Reference]] = {
 # The charts start from a water curve, yet give factors below 1 for water itself, the more so the
 # smaller the pump. They are faded in between these viscosities.
 _WATER, _FULL_CORRECTION = WATER_VISCOSITY / WATER_DENSITY, 4e-6
-_LEAST_HEAD_FACTOR = 0.05
+_LEAST_HEAD_FACTOR, _FARTHEST_SHARE = 0.05, 10.0
 
 
 class Method(Protocol):
@@ -91,7 +91,7 @@ class Chart:
 
         flow_factor = ratio(now.flow, test.flow)
         curve_flow = flow / flow_factor
-        share = clip(curve.similar_share(curve_flow, turning), 0.0, curve.head.end)
+        share = clip(curve.similar_share(curve_flow, turning), 0.0, _FARTHEST_SHARE)
         water_share = share / (1 + test_weight * (test.flow - 1))
         head_factor = ratio(
             *(maximum(f.head(water_share), _LEAST_HEAD_FACTOR) for f in (now, test))

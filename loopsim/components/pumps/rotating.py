@@ -23,7 +23,7 @@ from loopsim.inputs.parameters import (
     Scheduled,
     Varying,
 )
-from loopsim.inputs.problems import KeyedError, suggest
+from loopsim.inputs.problems import KeyedError
 from loopsim.network.elements import Alarm, Cell
 from loopsim.network.part import Part
 
@@ -114,9 +114,6 @@ class RotatingPump(TwoPort):
     def prepare(self, site: Site) -> "RunningPump":
         super().prepare(site)
         if self.drive is not None:
-            drives = [name for name, part in site.components.items() if part.turns_shaft]
-            if self.drive not in drives:
-                raise KeyedError("drive", f"There is no such motor. {suggest(self.drive, drives)}")
             starts = {
                 getattr(part, "initial_speed", None)
                 for part in site.components.values()

@@ -40,7 +40,7 @@ def with_breakdown(
     else:
         needs = "it needs {npsh_required}"
         part.signal(npsh_margin=available - required)
-    remedy = f"Raise loops.{part.loop.name}.pressure, or ease the way to its inlet."
+    remedy = "Raise the pressure before it, or ease the way to its inlet."
     cavitates = f"cavitates: it has {{npsh_available}} of NPSH, and {needs}. {remedy}"
     part.watch(available - required, Alarm("cavitation", cavitates, ALARM_HOLD))
 
