@@ -91,6 +91,8 @@ def _default(field: FieldInfo) -> str:
     if field.is_required():
         return "**needed**"
     quantity = next((m for m in annotations_of(field) if isinstance(m, Quantity)), None)
+    if isinstance(field.default, tuple):
+        return ", ".join(quantity.dimension.show(v) if quantity else v for v in field.default)
     if quantity and field.default is not None:
         return quantity.dimension.show(field.default)
     return json.dumps(field.default) if isinstance(field.default, int | str) else ""

@@ -33,14 +33,14 @@ def oil(centistokes, thinning=0.0):
 @pytest.mark.parametrize("centistokes", [0.2, 30.0, 1e4])
 def test_it_is_finite_passive_and_continuous_in_all_four_quadrants(method, kind, centistokes):
     pump = alone(method, rated=SMALL | {"efficiency": 0.8}, impeller={"type": kind}, stages=2)
-    angle = np.linspace(0, 2 * np.pi, 7201)
+    angle = np.linspace(0, 2 * np.pi, 72001)
     for size in (1.0, 1e-3):
         found = pump.at(
             size * 6e-4 * np.sin(angle), size * 1000 * np.cos(angle), oil(centistokes, 0.3)
         )
         assert all(np.isfinite(values).all() for values in found.values())
         assert found["heat"].min() >= -1e-12 * np.abs(found["shaft_power"]).max()
-        assert np.abs(np.diff(found["head"])).max() < 0.05 * np.ptp(found["head"])
+        assert np.abs(np.diff(found["head"])).max() < 0.01 * np.ptp(found["head"])
     still = pump.at(np.array([0.0, 1e-4, -1e-4]), 0.0, oil(centistokes))
     assert np.sign(still["head"]).tolist() == [0, -1, 1]
     assert still["torque"][0] == 0
@@ -70,7 +70,9 @@ def test_a_curve_keeps_its_shape(heads):
         "none", curve=tabulated([[q, h, 300 + 150 * q] for q, h in zip(flows, heads, strict=True)])
     )
     np.testing.assert_allclose(pump.at(flows * 1e-3, 300.0, WATER)["head"], heads, rtol=1e-3)
-    assert pump.at(np.linspace(0, 2e-3, 400), 300.0, WATER)["head"].max() < 20.01
+    assert pump.at(np.linspace(0, 2e-3, 400), 300.0, WATER)["head"].max() < (
+        20.1 if heads[0] < 20 else 20.001
+    )
 
 
 def test_three_points_with_a_hump_give_their_parabola():

@@ -124,7 +124,10 @@ def test_statuses_and_gaps_are_shown():
 
 
 def test_a_table_interpolates_viscosity_in_its_logarithm():
-    table = {"columns": ["temperature [degC]", "viscosity [cSt]"], "rows": [[100, 1], [0, 100]]}
+    table = {
+        "columns": ["temperature [degC]", "viscosity [cSt]"],
+        "rows": [[100, 1], [0, 100], [150, 0.9]],
+    }
     liquid = Fluid(**PLAIN | {"viscosity": None, "table": table}).liquid("own")
     assert liquid.state(101325.0, 323.15).kinematic_viscosity == pytest.approx(10e-6)
     assert (liquid.span.low, liquid.span.high) == pytest.approx((273.15, 423.15))

@@ -57,7 +57,11 @@ def test_all_mistakes_come_at_once_with_value_and_remedy():
         ({"components.load.type": "resistor"}, "components.load.type", '"resistance"'),
         ({"components.lod.flow": "1 L/s"}, "components.lod.flow", '"load"'),
         ({"components.spare": {"type": "tank", "volume": "1 L"}}, "components.spare", "in no path"),
-        ({"components.pump.drive": "motor"}, "components.pump.drive", "conflicts with speed"),
+        (
+            {"components.pump.initial_speed": "1 rpm"},
+            "components.pump.initial_speed",
+            "conflicts with speed",
+        ),
         (
             {"components.pump.speed": None, "components.pump.drive": "load"},
             "components.pump.drive",

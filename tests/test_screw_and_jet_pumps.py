@@ -140,12 +140,12 @@ def test_a_jet_pump_only_ever_loses_energy(pressures, mixing):
     assert result.summary()["steady_time"] is not None
     assert result["jet.heat"][-1] == pytest.approx(lost, rel=1e-3, abs=1e-6)
     assert lost >= 0
-    warming = 4e6 * max(
-        abs(result[f"jet.{key}"][-1]) for key in ("flow", "motive_flow", "suction_flow")
-    )
-    assert result["jet.temperature"][-1] - ROOM == pytest.approx(
-        lost / max(warming, 1), rel=0.02, abs=1e-4
-    )
+
+
+def test_a_jet_pumps_losses_warm_its_outflow():
+    result = jet_rig(10e5, 2e5, 4.7e5)
+    gained = 4e6 * result["jet.flow"][-1] * (result["jet.temperature"][-1] - ROOM)
+    assert gained == pytest.approx(result["jet.heat"][-1], rel=2e-3)
 
 
 def test_a_blocked_jet_pump_warns_of_its_back_flow():

@@ -79,7 +79,7 @@ class MeasuredPump:
         )
 
     def errors(self, pump: CentrifugalHydraulics) -> Array:
-        """Two rows: the head's error over the best-point head, and the power's over the measured."""
+        """Two rows: the head's error over the best-point head, and the power's relative error."""
         column = {name: values.to_numpy() for name, values in self.points.items()}
         density, speed = column["density_kg_m3"], column["speed_rpm"] * RPM
         liquid = Pumped.known_by(density, column["viscosity_in_cP"] * 1e-3, None)

@@ -78,7 +78,7 @@ class Screw:
         return inertial / SHARP_EDGE**2 + viscous
 
     def lost_energy(self, flow: Value, kinematic_viscosity: Value, friction: Value | None) -> Value:
-        """g h = [λ L / 4R + 1.5 + 0.5 floor(l/s)] v² / 2. Unless λ is given, it is a smooth pipe's."""
+        """g h = [λ L / 4R + 1.5 + 0.5 floor(l/s)] v² / 2. By default λ is a smooth pipe's."""
         velocity, bore = flow / (self.starts * self.groove_area), 4 * self.hydraulic_radius
         if friction is None:
             product = pipe_flow.poiseuille_number(self.reynolds(velocity, kinematic_viscosity), 0.0)

@@ -116,19 +116,16 @@ def approximate(x: Array, y: Array, tolerance: Value) -> Spline:
 def interpolate(x: Array, y: Array, tolerance: Value) -> Spline:
     """Return a curve through points in strictly rising x, with no hump or dip of its own.
 
-    Points that lie on a low polynomial, as any three do, give that polynomial. Others give a monotone cubic
-    (Fritsch and Butland) through as many of them as `tolerance` needs.
+    Points that lie on a low polynomial, as any three do, give that polynomial. Others give a
+    monotone cubic (Fritsch and Butland) through as many of them as `tolerance` needs.
     """
-    for degree in range(min(3, max(len(x) - 2, 1)) + 1):
+    is_monotone = np.all(np.diff(y) <= 0) or np.all(np.diff(y) >= 0)
+    for degree in range(3 if len(x) < 5 else 4):
         spline = least_squares(x, y, degree)
-        if np.all(np.abs(spline.within(x) - y) <= tolerance):
+        overshoot = np.ptp(spline.within(np.linspace(x[0], x[-1], 101))) - np.ptp(y)
+        is_close = np.all(np.abs(spline.within(x) - y) <= tolerance)
+        if is_close and not (is_monotone and overshoot > np.max(tolerance)):
             return spline
-    if len(x) == 3:
-        parabola = least_squares(x, y, 2)
-        between = parabola.within(np.linspace(x[0], x[-1], 101))
-        is_monotone = np.all(np.diff(y) <= 0) or np.all(np.diff(y) >= 0)
-        if not is_monotone or np.ptp(between) <= np.ptp(y) + np.min(tolerance):
-            return parabola
     kept = np.unique(np.linspace(0, len(x) - 1, min(len(x), 12)).astype(int))
     while True:
         spline = _monotone_cubic(x[kept], y[kept])

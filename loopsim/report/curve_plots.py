@@ -37,7 +37,7 @@ def condition(curve: Curve) -> str:
 
 
 def curves_figure(title: str, footer: str, curves: Sequence[Curve]) -> Figure:
-    """One method: a colour for each temperature. Several: a row for each, and a colour for each method."""
+    """A colour for each temperature; or, to compare methods, a row for each temperature."""
     compares = len({curve.method for curve in curves}) > 1
     temperatures = dict.fromkeys(curve.temperature for curve in curves)
     groups = (

@@ -22,7 +22,7 @@ _CLOSE_ENOUGH = 0.02
 
 _DRIFTS = Alarm(
     "not_steady",
-    "keeps changing without end, so there is no steady state. Give the heat, or the liquid, a way out.",
+    "keeps changing without end, so there is no steady state. Give heat or liquid a way out.",
     stops=True,
 )
 _BARRED = Alarm("not_steady", "The loop finds no steady state before it has to stop.")

@@ -135,7 +135,7 @@ class PumpStudy:
     def _liquid_of(self, table: Table) -> Pumped:
         if "viscosity" not in table:
             start = np.full(len(table), self.site.loop.temperature)
-            return self._liquid_at(table["temperature"] if "temperature" in table else start)
+            return self._liquid_at(table.columns.get("temperature", start))
         is_kinematic = table.dimensions["viscosity"] == dim.KINEMATIC_VISCOSITY
         viscosities = table["viscosity"] * (table["density"] if is_kinematic else 1.0)
         return Pumped.known_by(table["density"], viscosities, self.map.liquid)
@@ -145,7 +145,7 @@ class PumpStudy:
         for temperature in (float(temperatures.min()), float(temperatures.max())):
             liquid.require_liquid(temperature)
             if temperature not in liquid.trusted:
-                message = f"The data of {liquid.provenance.name} are extrapolated outside {liquid.trusted}."
+                message = f"{liquid.provenance.name} is extrapolated outside {liquid.trusted}."
                 self._warn(Notice("fluid_range", None, 0.0, message))
         return self.map.liquid_at(temperatures)
 

@@ -49,7 +49,7 @@ class VelocityCoefficients(Parameters):
 
 @register("jet_pump")
 class JetPump(VelocityCoefficients, TwoPort):
-    """A jet pump with the ports `motive`, `suction` and `outlet`. It chokes at its cavitation limit."""
+    """Its ports are `motive`, `suction` and `outlet`. It chokes at its cavitation limit."""
 
     example: ClassVar[Mapping[str, Any]] = {"nozzle_diameter": "3 mm", "mixing_diameter": "6 mm"}
     ports: ClassVar[tuple[str, ...]] = ("motive", "suction", "outlet")

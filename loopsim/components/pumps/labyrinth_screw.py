@@ -78,7 +78,7 @@ class ScrewHydraulics:
         )
 
     def _drag(self, speed: Value, liquid: Pumped) -> Value:
-        """That of a plain cylinder: over the lands at the clearance, elsewhere at a groove's depth."""
+        """A plain cylinder's: over the lands at the clearance, elsewhere at a groove's depth."""
         screw = self.screw
         lands = screw.land_width / (screw.land_width + 4 * screw.hydraulic_radius)
         gaps = ((lands, screw.clearance / 2), (1 - lands, 2 * screw.hydraulic_radius))

@@ -54,7 +54,7 @@ class JetDuty(VelocityCoefficients, Calculator):
         allowed = np.where(working * self.cavitation_margin <= limits, working, 0.0)
         if not np.any(working > 0):
             most = self.suction_pressure + drive * family.pressure_ratio(0.0).max()
-            message = f"No jet pump reaches this. Raise motive_pressure, or stay below {dim.PRESSURE.show(most)}."
+            message = f"No jet pump reaches this. Stay below {dim.PRESSURE.show(most)}."
             raise KeyedError("outlet_pressure", message)
         best = int(allowed.argmax())
         if allowed[best] < 1e-3:
@@ -70,8 +70,8 @@ class JetDuty(VelocityCoefficients, Calculator):
         reynolds = 4 * motive_flow / (math.pi * nozzle * state.kinematic_viscosity)
         if jet.REFERENCE.ranges[0].margin(reynolds) < 0:
             notes.append(
-                f"At Re {reynolds:.3g} the coefficients do not hold ({jet.REFERENCE.ranges[0]}), and "
-                "the pump will draw less. Check it in a run."
+                f"At Re {reynolds:.3g} the coefficients do not hold ({jet.REFERENCE.ranges[0]}), "
+                "and the pump will draw less. Check it in a run."
             )
         figures = {
             "nozzle_diameter": (nozzle, dim.LENGTH),
@@ -96,7 +96,7 @@ class JetDuty(VelocityCoefficients, Calculator):
         return Answer(figures, {}, curves, jet.REFERENCE.source, notes)
 
     def _flow_ratios(self, pressure_ratio: float) -> Array:
-        """For each diameter ratio, the flow ratio at which it gives this pressure ratio, or zero."""
+        """For each diameter ratio, the flow ratio that gives this pressure ratio, or zero."""
         # The pressure ratio is a parabola in u, so three points fix it.
         at_0, at_1, at_2 = (self.jet(1.0, _RATIOS**2).pressure_ratio(u) for u in (0.0, 1.0, 2.0))
         bend = (at_2 - 2 * at_1 + at_0) / 2

@@ -53,7 +53,7 @@ class Volute(Calculator):
     """The best throat area and impeller diameter for a duty in a new coolant, and a test plan."""
 
     tests: Annotated[Table, Columns(_TEST_COLUMNS)] = Field(
-        description="Each tested pump's best point: flow, head, speed, diameter, throat_area, efficiency, density."
+        description="Best points: flow, head, speed, diameter, throat_area, efficiency, density."
     )
     fluid: str = Field(description="The new coolant: a built-in liquid.")
     temperature: Temperature
