@@ -39,7 +39,8 @@ def test_measured_points_get_their_errors_by_every_method(tmp_path):
     """The curve gives 33.75 m and 170 W at 0.2 L/s."""
     table = tmp_path / "test.csv"
     table.write_text(
-        "flow [L/s],density [kg/m^3],viscosity [cP],head [m],power [W]\n0.2,1000,1,33.75,200\n0.2,1000,1,30,\n"
+        "flow [L/s],density [kg/m^3],viscosity [cP],head [m],power [W]\n"
+        "0.2,1000,1,33.75,200\n0.2,1000,1,30,\n"
     )
     found = answer("curve", KRAEVA, "pump", "--at", table, "--methods", "--out", tmp_path)
     assert list(found["methods"]) == ["losses", "kraeva", "hi", "gulich", "ksb", "none"]

@@ -97,13 +97,15 @@ def test_csv_files_as_programs_save_them(tmp_path, text, encoding):
         (b"flow [L/s],head [m]\n1,two", 'Line 2, column "head"'),
         (b"flow [L/s];head [m]\n1,250;2", "could be 1250"),
         (b"flow [m\xb3/h],head [m]\n1,2", "UTF-8"),
+        (b"flow [L/s],head [m]\n#REF!,2", "not a number"),
+        (b"flow [L/s],head [m]\n,2", "no flow"),
         (b"", "empty"),
     ],
 )
 def test_bad_csv_files_name_the_place(tmp_path, content, words):
     (tmp_path / "curve.csv").write_bytes(content)
     with pytest.raises(ValueError, match=words):
-        read_table({"file": "curve.csv"}, COLUMNS, tmp_path)
+        read_table({"file": "curve.csv"}, COLUMNS, tmp_path).pairs("flow", "head")
 
 
 def test_a_schedule_holds_its_ends_and_repeats():

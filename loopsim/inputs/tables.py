@@ -20,6 +20,8 @@ from loopsim.inputs.problems import suggest
 TABLE_KEYS = ("columns", "rows", "file")
 _HEADER = re.compile(r"([^\[(]*?)\s*(?:\[(.*)\]|\((.*)\))?")
 _SHAPE = 'Write { columns = ["flow [L/s]", ...], rows = [[0.1, ...], ...] } or { file = "a.csv" }.'
+# A spreadsheet's "#REF!" is a damaged value, not a remark.
+_REMARK = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|sep=)")
 _BLANKS = ("", "nan", "n/a", "na", "-")
 
 
@@ -42,7 +44,11 @@ class Table:
 
     def pairs(self, x: str, y: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Return the rows that hold both columns, in rising order of `x`."""
-        filled = np.isfinite(self[x]) & np.isfinite(self[y])
+        filled = np.isfinite(self[y])
+        if (lost := filled & ~np.isfinite(self[x])).any():
+            raise ValueError(
+                f"Row {lost.argmax() + 1} has a {y} but no {x}. Add it, or remove the row."
+            )
         order = np.argsort(self[x][filled], kind="stable")
         return self[x][filled][order], self[y][filled][order]
 
@@ -86,7 +92,7 @@ def _read_csv(path: Path) -> tuple[list[str], dict[str, Sequence[Any]]]:
     lines = {
         number: line
         for number, line in enumerate(read_text(path).split("\n"), 1)
-        if line.strip(' \t,;"') and not line.lstrip().startswith(("#", "sep="))
+        if line.strip(' \t,;"') and not _REMARK.match(line)
     }
     # The header is the first line that holds a unit; what stands above it is a title.
     top = next((number for number, line in lines.items() if "[" in line), min(lines, default=0))
