@@ -61,7 +61,11 @@ def _describe(title: str, model: type[BaseModel], groups: dict[str, type[BaseMod
 def _example_and_signals(name: str, kind: type[Component]) -> Iterator[str]:
     entries = [f"{key} = {_toml(value)}" for key, value in {"type": name, **kind.example}.items()]
     yield "\n".join(["```toml", *entries, "```"])
-    if own := {key: each for key, each in kind.signals.items() if key not in TWO_PORT_SIGNALS}:
+    if own := {
+        key: each
+        for key, each in kind.signals.items()
+        if each != TWO_PORT_SIGNALS.get(key.rpartition(".")[2])
+    }:
         yield _signal_table(own)
 
 
@@ -93,7 +97,7 @@ def _default(field: FieldInfo) -> str:
     quantity = next((m for m in annotations_of(field) if isinstance(m, Quantity)), None)
     if isinstance(field.default, tuple):
         return ", ".join(quantity.dimension.show(v) if quantity else v for v in field.default)
-    if quantity and field.default is not None:
+    if quantity and isinstance(field.default, float):
         return quantity.dimension.show(field.default)
     return json.dumps(field.default) if isinstance(field.default, int | str) else ""
 

@@ -2,21 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from loopsim.components import (
-    Accumulator,
-    Boundary,
-    CentrifugalPump,
-    Cooler,
-    DcMotor,
-    FlowSource,
-    Heater,
-    JetPump,
-    LabyrinthScrewPump,
-    Pipe,
-    Resistance,
-    Tank,
-    Valve,
-)
+from loopsim import components
+from loopsim.components import *  # noqa: F403
 from loopsim.fluids.custom import Fluid
 from loopsim.inputs.problems import InputError
 from loopsim.report.outputs import save
@@ -28,31 +15,19 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 __all__ = [
-    "Accumulator",
-    "Boundary",
-    "CentrifugalPump",
-    "Cooler",
-    "DcMotor",
-    "FlowSource",
     "Fluid",
-    "Heater",
     "InputError",
-    "JetPump",
-    "LabyrinthScrewPump",
     "Loop",
-    "Pipe",
-    "Resistance",
     "Result",
     "Run",
     "Scenario",
     "SolverError",
     "StoppedEarly",
-    "Tank",
-    "Valve",
     "load",
     "plot",
     "save",
 ]
+__all__ += components.__all__
 
 
 def plot(result: Result) -> "Figure":

@@ -100,6 +100,18 @@ class RandomLoop:
             **{key: value for key, value in extras.items() if self.chance(0.5)},
         )
 
+    def fitting(self):
+        """A part with a mind of its own."""
+        kv, choice = self.around(5 * self.flow, 5), self.random.random()
+        if choice < 0.4:
+            return self.add("check_valve", kv=kv, opening_pressure=self.around(2e3, 10))
+        if choice < 0.7:
+            return self.add("relief_valve", kv=kv, opening_pressure=self.around(2e3 * self.head, 2))
+        tubes = {"length": self.around(2, 3), "diameter": (self.flow / self.around(1.2, 3)) ** 0.5}
+        plate = {"heat_capacity": self.around(4e6, 10) * self.flow}
+        power = self.switched(0.0, self.around(1e6, 5) * self.flow)
+        return self.add("cold_plate", tubes=tubes, plate=plate, power=power, cells=3)
+
     def cooler(self):
         sink = self.random.uniform(*TEMPERATURES[self.fluid])
         return self.add(
@@ -121,7 +133,9 @@ class RandomLoop:
     def scenario(self):
         pressure = self.around(10e5, 2)
         ring = [self.pump(), self.loss(), self.cooler()]
-        ring += [make() for make in (self.loss, self.heater, self.loss) if self.chance(0.5)]
+        ring += [
+            make() for make in (self.loss, self.heater, self.loss, self.fitting) if self.chance(0.5)
+        ]
         paths, layout = [], self.random.random()
         if layout < 0.2:
             ends = [
@@ -149,6 +163,7 @@ class RandomLoop:
             "temperature": self.temperature,
             "pressure": pressure,
             "paths": paths,
+            "boiling": self.fluid in ("water", "ammonia") and bool(self.chance(0.5)),
         }
         run = {"duration": self.duration, "until_steady": bool(self.chance(0.3))}
         return loopsim.Scenario(run=run, loops={"main": loop}, components=self.components)

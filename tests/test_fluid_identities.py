@@ -68,17 +68,15 @@ def test_it_is_a_stable_liquid(name):
 
 def test_symbols_give_what_numbers_give_even_beyond_the_range(name):
     liquid, symbol = find_liquid(name), casadi.SX.sym("temperature")
-    function = casadi.Function(
-        "f", [symbol], [casadi.SX(v) for v in vars(liquid.state(2e5, symbol)).values()]
-    )
+    function = casadi.Function("f", [symbol], [liquid.state(2e5, symbol).as_column()])
     for temperature in (
         liquid.span.low - 20,
         (liquid.span.low + liquid.span.high) / 2,
         liquid.span.high + 20,
     ):
-        numbers = list(vars(liquid.state(2e5, temperature)).values())
+        numbers = liquid.state(2e5, temperature).as_column().full()
         assert np.all(np.isfinite(numbers))
-        np.testing.assert_allclose([float(v) for v in function(temperature)], numbers, rtol=1e-7)
+        np.testing.assert_allclose(function(temperature).full(), numbers, rtol=1e-7)
 
 
 def test_it_says_how_far_to_trust_it(name):

@@ -175,7 +175,8 @@ def test_a_wall_stores_its_share_of_the_heat():
 @pytest.mark.parametrize("seed", range(40))
 def test_random_networks_finish_or_stop_for_a_physical_reason(seed):
     result = RandomLoop(seed).scenario().simulate()
-    assert ledger_error(result) < 1e-5
+    may_boil = any(signal.endswith(".quality") for signal in result.signals)
+    assert ledger_error(result) < (1e-4 if may_boil else 1e-5)
     assert all(np.isfinite(result[signal]).all() for signal in result.signals)
     if result.status == "stopped":
         assert codes(result)[-1][0] in (

@@ -74,7 +74,7 @@ def test_all_mistakes_come_at_once_with_value_and_remedy():
             "no port",
         ),
         ({"loops.main.fluid": "ammonia"}, "loops.main.pressure", "above 8.57"),
-        ({"loops.main.boiling": True}, "loops.main.boiling", "not modelled"),
+        ({"loops.main.boiling": True}, "loops.main.boiling", "may boil"),
         ({"limits.pump.npsh_margin.min": "1 m"}, 'limits."pump.npsh_margin"', "lacks the data"),
         (
             {"components.pump.speed": {"at": ["1 s", "0 s"], "values": ["0 rpm", "1 rpm"]}},

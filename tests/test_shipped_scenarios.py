@@ -1,18 +1,54 @@
+import tomllib
+from functools import cache
+
+import numpy as np
 import pytest
 from rigs import ROOT, codes, ledger_error
 
 import loopsim
+from loopsim.report.readings import Readings
 
 SCENARIOS = ROOT / "scenarios"
+every_scenario = pytest.mark.parametrize(
+    "path", sorted(SCENARIOS.glob("*.toml")), ids=lambda path: path.stem
+)
 
 
-@pytest.mark.parametrize("path", sorted(SCENARIOS.glob("*.toml")), ids=lambda path: path.stem)
+@cache
+def as_shipped(path):
+    return loopsim.load(path).simulate()
+
+
+@every_scenario
 def test_it_runs_cleanly_and_says_that_it_is_illustrative(path):
-    result = loopsim.load(path).simulate()
+    result = as_shipped(path)
     assert result.status != "stopped" and result.limits_met
     assert {code for code, _ in codes(result)} <= {"estimated_fluid"}
     assert ledger_error(result) < 1e-5
     assert "illustrative" in result.summary()["title"]
+
+
+@every_scenario
+def test_doubling_the_cells_moves_no_headline_figure_by_one_per_cent(path):
+    """The figures of the terminal's table: at the cold start, at the end, and the peaks."""
+    parts = tomllib.loads(path.read_text("utf-8"))["components"]
+    doubled = {
+        f"components.{name}.cells": 2 * part.get("cells", 1)
+        for name, part in parts.items()
+        if part["type"] in ("pipe", "cold_plate", "radiator")
+    }
+    coarse, fine = as_shipped(path), loopsim.load(path).with_values(doubled).simulate()
+    readings = Readings(coarse)
+    cold = coarse.time[readings.cold_row]
+    for signal in (row.signal for row in readings.rows):
+        figures = [
+            [np.interp(cold, each.time, each[signal]), each[signal][-1], np.abs(each[signal]).max()]
+            for each in (coarse, fine)
+        ]
+        # A temperature is judged against its own swing, and not against absolute zero.
+        size = max(np.ptp(coarse[signal]), 10) if "temperature" in signal else figures[0][2]
+        count = 2 if "flow_ratio" in signal else 3
+        assert figures[1][:count] == pytest.approx(figures[0][:count], abs=0.01 * size), signal
 
 
 def test_the_boosted_pump_cavitates_without_its_jet():
@@ -20,3 +56,14 @@ def test_the_boosted_pump_cavitates_without_its_jet():
         {"components.tap.opening": 0}
     )
     assert ("cavitation", "pump") in codes(unboosted.simulate())
+
+
+@pytest.mark.parametrize(("efficiency", "heat"), [(0.25, 30.0), (0.18, 45.6)])
+def test_the_ammonia_pump_loses_what_was_published_for_ten_useful_watts(efficiency, heat):
+    loop = loopsim.load(SCENARIOS / "ammonia-two-phase.toml")
+    result = loop.with_values(
+        {"components.pump.rated.efficiency": efficiency, "run.duration": 10}
+    ).simulate()
+    assert 10 * result["pump.heat"][-1] / result["pump.hydraulic_power"][-1] == pytest.approx(
+        heat, rel=0.01
+    )

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, TypeVar
 
 from loopsim.correlations.references import Reference
-from loopsim.inputs.dimensions import Dimension
+from loopsim.inputs.dimensions import LIKE_ANOTHER, Dimension
 from loopsim.inputs.parameters import Parameters
-from loopsim.inputs.problems import KeyedError
+from loopsim.inputs.problems import KeyedError, suggest
 from loopsim.network.part import Part
 from loopsim.network.plan import Buildable, LoopPlan
 
@@ -28,6 +28,7 @@ class Site:
     name: str
     loops: Mapping[str, LoopPlan]
     components: Mapping[str, "Component"]
+    all_loops: Mapping[str, LoopPlan] = field(default_factory=dict)
     assumptions: list[str] = field(default_factory=list)
     warnings: list[tuple[str, str]] = field(default_factory=list)
     references: list[Reference] = field(default_factory=list)
@@ -35,6 +36,20 @@ class Site:
     @property
     def loop(self) -> LoopPlan:
         return next(iter(self.loops.values()))
+
+    def signal(self, key: str, name: str) -> Signal:
+        """Look up any part's signal, or refuse the `key` that names it."""
+        owner, _, own = name.partition(".")
+        part = self.components.get(owner)
+        if part is None or own not in part.signals or owner == self.name:
+            others = {owner: part} if part and owner != self.name else self.components
+            known = [
+                f"{n}.{s}" for n, each in others.items() for s in each.signals if n != self.name
+            ]
+            raise KeyedError(key, f"There is no such signal. {suggest(name, known)}")
+        if part.signals[own].dimension == LIKE_ANOTHER:
+            raise KeyedError(key, "This is another controller's. Name what that one acts on.")
+        return part.signals[own]
 
     def require_liquid(self, key: str, temperature: float, pressure: float) -> None:
         try:
@@ -52,6 +67,7 @@ class Component(Parameters):
 
     type_name: ClassVar[str]
     ports: ClassVar[tuple[str, ...]] = ("inlet", "outlet")
+    optional_ports: ClassVar[tuple[str, ...]] = ()
     signals: ClassVar[Mapping[str, Signal]] = {}
     # Parameters that work in a loop of about 0.2 L/s, for the reference and the identity tests.
     example: ClassVar[Mapping[str, Any]]
@@ -59,6 +75,7 @@ class Component(Parameters):
     holds_pressure: ClassVar[bool] = False
     drives_flow: ClassVar[bool] = False
     turns_shaft: ClassVar[bool] = False
+    is_one_way: ClassVar[bool] = False
     # A ring need not show the way back down from such a part's outlet.
     has_minor_rise: ClassVar[bool] = False
 
@@ -69,6 +86,14 @@ class Component(Parameters):
     def port_height(self, port: str) -> float:
         """A port's height above the part's first one."""
         return 0.0
+
+    def bodies(self) -> list[str]:
+        """What thermal links can reach, by the keys under which `build` exposes them."""
+        return []
+
+    def signals_at(self, site: Site) -> Mapping[str, Signal]:
+        """Its signals, where their kinds depend on other parts."""
+        return self.signals
 
     def prepare(self, site: Site) -> Buildable:
         """Check this part against its site, and return what to build: by default, itself."""

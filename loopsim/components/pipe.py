@@ -7,19 +7,15 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import Field, model_validator
 
 from loopsim.components.base import Signal, Site, register
-from loopsim.components.thermal import MATERIALS, Material, Surroundings
-from loopsim.components.two_port import TWO_PORT_SIGNALS, Filled, Passage, add_passage
-from loopsim.correlations import pipe_flow, smoothing
-from loopsim.correlations.maths import Value, absolute
+from loopsim.components.heat.metal import MATERIALS, Material, Surroundings, solids_beside
+from loopsim.components.tubes import Cells, Tubes
+from loopsim.components.two_port import TWO_PORT_SIGNALS, Filled, Passage
+from loopsim.correlations.maths import Value
 from loopsim.inputs import dimensions as dim
-from loopsim.inputs.parameters import Count, HeatCapacity, Length, Parameters, Quantity
+from loopsim.inputs.parameters import HeatCapacity, Length, Parameters, Quantity
 from loopsim.inputs.problems import KeyedError
-from loopsim.network.elements import Alarm
 from loopsim.network.part import Part
 from loopsim.network.plan import Buildable
-
-MOST_CELLS = 10_000
-_TYPICAL_VELOCITY = 1.0
 
 
 class Wall(Parameters):
@@ -44,7 +40,7 @@ class Wall(Parameters):
 
 
 @register("pipe")
-class Pipe(Filled):
+class Pipe(Tubes, Filled):
     """A round pipe with the friction of developed flow, laminar to turbulent without a step."""
 
     example: ClassVar[Mapping[str, Any]] = {
@@ -60,95 +56,50 @@ class Pipe(Filled):
         "heat_loss": Signal(dim.POWER, "to the surroundings; with surroundings"),
     }
 
-    length: Length
-    diameter: Length = Field(description="Inner.")
-    roughness: Annotated[float, Quantity(dim.LENGTH, least=0)] = 0.0
-    cells: Count = Field(1, le=MOST_CELLS, description="Mixed volumes in a row.")
+    cells: Cells = Field(1, description="Mixed volumes in a row.")
     rise: Annotated[float, Quantity(dim.LENGTH)] = Field(0.0, description="Of outlet over inlet.")
-    loss_coefficient: Annotated[float, Quantity(dim.RATIO, least=0)] = Field(
-        0.0, description="Of the entry and the fittings, in velocity heads."
-    )
-    wall: Wall | None = None
+    wall: Wall | None = Field(None, description="Links reach it as NAME.wall.")
     surroundings: Surroundings | None = None
 
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
         if abs(self.rise) > self.length * (1 + 1e-9):
             raise KeyedError("rise", "A pipe cannot rise by more than its length. Lengthen it.")
-        if self.roughness >= self.diameter / 2:
-            raise KeyedError("roughness", "This would close the bore. Check its unit.")
         return self
 
-    @property
-    def _area(self) -> Value:
-        return math.pi / 4 * self.diameter**2
-
     def typical_flow(self) -> float:
-        return float(_TYPICAL_VELOCITY * self._area)
+        return self.usual_flow
 
     def port_height(self, port: str) -> float:
         return self.rise if port == "outlet" else 0.0
 
+    def bodies(self) -> list[str]:
+        return super().bodies() + ["wall"] * bool(self.wall)
+
     def prepare(self, site: Site) -> Buildable:
-        site.references.append(pipe_flow.FRICTION)
-        if self.wall or self.surroundings:
-            site.references.append(pipe_flow.FILM)
+        self.cite(site, with_film=bool(self.wall or self.surroundings))
         return super().prepare(site)
 
     def build(self, part: Part) -> None:
-        area, diameter = self._area, self.diameter
-        passage = add_passage(
-            part, area * self.length, self.temperature, self.length / area, self.cells
-        )
-        width = smoothing.FLOW_WIDTH * part.loop.mass_flow
-        roughness = self.roughness / diameter
+        passage, outside = self.add(part, self.temperature, self.cells), self.surroundings
+        if self.wall:
+            capacity = self.wall.capacity(self.diameter, self.count * self.length)
+            walls = solids_beside(part, passage, capacity, self.film)
+            part.expose("wall", walls)
+            if outside:
+                part.signal(
+                    heat_loss=sum(
+                        outside.cool(part, w, outside.conductance / self.cells) for w in walls
+                    )
+                )
+        elif outside:
+            self._lose_heat_through_film(part, passage, outside)
 
-        def drop(mass_flow: Value, density: Value, viscosity: Value) -> Value:
-            magnitude = smoothing.magnitude(mass_flow, width)
-            reynolds = pipe_flow.reynolds_number(magnitude, diameter, viscosity)
-            friction = pipe_flow.poiseuille_number(reynolds, roughness) * viscosity
-            losses = friction * (self.length / diameter**2) + magnitude * (
-                self.loss_coefficient / area
-            )
-            return losses * mass_flow / density * (1 / (2 * area * self.cells))
-
-        passage.resist(drop)
-        reynolds = [
-            pipe_flow.reynolds_number(
-                absolute(before.mass_flow + after.mass_flow) / 2, diameter, cell.fluid.viscosity
-            )
-            for cell, before, after in zip(
-                passage.cells, passage.faces, passage.faces[1:], strict=False
-            )
-        ]
-        mean_reynolds = sum(reynolds) / self.cells
-        part.signal(reynolds=mean_reynolds)
-        turbulent = smoothing.step(mean_reynolds, pipe_flow.LAMINAR_END, pipe_flow.TURBULENT_START)
-        limit = pipe_flow.FRICTION.ranges[-1]
-        part.watch(
-            limit.high - turbulent * roughness,
-            Alarm("extrapolation", f"is rougher than its friction law covers ({limit}).", hold=1),
-        )
-        if self.wall or self.surroundings:
-            self._add_heat_transfer(part, passage, reynolds)
-
-    def _add_heat_transfer(self, part: Part, passage: Passage, reynolds: list[Value]) -> None:
-        walls, losses = [], []
-        outside = self.surroundings.conductance / self.cells if self.surroundings else 0.0
-        for cell, local in zip(passage.cells, reynolds, strict=True):
-            fluid = cell.fluid
-            nusselt = pipe_flow.nusselt_number(local, fluid.prandtl, self.diameter / self.length)
-            film = nusselt * fluid.conductivity * (math.pi * self.length / self.cells)
-            if self.wall:
-                assert cell.thermal is not None
-                capacity = self.wall.capacity(self.diameter, self.length) / self.cells
-                walls.append(part.solid(capacity, cell.thermal.initial))
-                part.conduct(cell, walls[-1], film)
-            if self.surroundings and self.wall:
-                losses.append(self.surroundings.cool(part, walls[-1], outside))
-            elif self.surroundings:
-                losses.append(self.surroundings.cool(part, cell, film * outside / (film + outside)))
-        if walls:
-            part.signal(wall_temperature=sum(wall.temperature for wall in walls) / self.cells)
-        if losses:
-            part.signal(heat_loss=sum(losses))
+    def _lose_heat_through_film(self, part: Part, passage: Passage, outside: Surroundings) -> None:
+        losses = []
+        for cell, mass_flow in zip(passage.cells, passage.mass_flows, strict=True):
+            # With no wall its superheat is unknown, so only the heat's direction is passed on.
+            film = self.film(mass_flow, cell.fluid, 1e-6 * (outside.temperature - cell.temperature))
+            in_series = film * outside.conductance / (film + outside.conductance)
+            losses.append(outside.cool(part, cell, in_series / self.cells))
+        part.signal(heat_loss=sum(losses))

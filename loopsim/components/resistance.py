@@ -1,33 +1,41 @@
-"""A pressure loss known at one flow."""
+"""Parts that only lose pressure: a resistance, an orifice and a filter."""
 
+import math
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
 from loopsim.components.base import register
-from loopsim.components.two_port import TwoPort
-from loopsim.correlations import smoothing
-from loopsim.correlations.maths import Value, minimum
+from loopsim.components.two_port import Passage, TwoPort
+from loopsim.correlations import orifice, smoothing
+from loopsim.correlations.maths import Value, absolute, minimum
+from loopsim.fluids.liquid import FluidState
 from loopsim.inputs import dimensions as dim
-from loopsim.inputs.parameters import AnyViscosity, Density, Flow, PressureDifference, Quantity
+from loopsim.inputs.parameters import (
+    AnyViscosity,
+    Density,
+    Flow,
+    Length,
+    Parameters,
+    PressureDifference,
+    Quantity,
+    Scheduled,
+    Varying,
+)
 from loopsim.inputs.problems import KeyedError
 from loopsim.network.part import Part
 
+_TYPICAL_JET_VELOCITY = 10.0
 
-@register("resistance")
-class Resistance(TwoPort):
+
+class Loss(Parameters):
     """Δp = Δp₀ (Q/Q₀)ⁿ, times (ρ/ρ₀)ⁿ⁻¹ (μ/μ₀)²⁻ⁿ where the point's liquid is given."""
-
-    example: ClassVar[Mapping[str, Any]] = {"flow": "0.2 L/s", "pressure_drop": "50 kPa"}
 
     flow: Flow
     pressure_drop: PressureDifference = Field(description="At that flow.")
     exponent: Annotated[float, Quantity(dim.RATIO, least=1, most=3)] = Field(
         2.0, description="1 is laminar, 2 fully turbulent."
-    )
-    inertance: Annotated[float, Quantity(dim.INERTANCE, above=0)] | None = Field(
-        None, description="Length over area. By default that of a short duct."
     )
     density: Density | None = Field(None, description="Of the liquid at that point.")
     viscosity: AnyViscosity | None = Field(None, description="Of the liquid at that point.")
@@ -42,19 +50,105 @@ class Resistance(TwoPort):
             raise KeyedError("exponent", "Above 2, a thicker liquid would lose less. Give 1 to 2.")
         return self
 
+    def apply(self, passage: Passage) -> None:
+        width = smoothing.FLOW_WIDTH * minimum(passage.cell.loop.flow / self.flow, 1.0)
+
+        def drop(mass_flow: Value, fluid: FluidState) -> Value:
+            share = mass_flow / fluid.density / self.flow
+            loss = (
+                self.pressure_drop
+                / len(passage.cells)
+                * smoothing.signed_power(share, self.exponent, width)
+            )
+            if self.density is not None:
+                loss *= (fluid.density / self.density) ** (self.exponent - 1)
+            if self.viscosity is not None:
+                loss *= (fluid.viscosity / self.viscosity.dynamic(self.density)) ** (
+                    2 - self.exponent
+                )
+            return loss
+
+        passage.resist(drop)
+
+
+@register("resistance")
+class Resistance(Loss, TwoPort):
+    """A loss known at one flow: Δp = Δp₀ (Q/Q₀)ⁿ, times (ρ/ρ₀)ⁿ⁻¹ (μ/μ₀)²⁻ⁿ if ρ₀ and μ₀ are given."""
+
+    example: ClassVar[Mapping[str, Any]] = {"flow": "0.2 L/s", "pressure_drop": "50 kPa"}
+
+    inertance: Annotated[float, Quantity(dim.INERTANCE, above=0)] | None = Field(
+        None, description="Length over area. By default that of a short duct."
+    )
+
     def typical_flow(self) -> float:
         return self.flow
 
     def build(self, part: Part) -> None:
-        width = smoothing.FLOW_WIDTH * minimum(part.loop.flow / self.flow, 1.0)
+        self.apply(self.passage(part, self.inertance))
 
-        def drop(mass_flow: Value, density: Value, viscosity: Value) -> Value:
-            share = mass_flow / density / self.flow
-            loss = self.pressure_drop * smoothing.signed_power(share, self.exponent, width)
-            if self.density is not None:
-                loss *= (density / self.density) ** (self.exponent - 1)
-            if self.viscosity is not None:
-                loss *= (viscosity / self.viscosity.dynamic(self.density)) ** (2 - self.exponent)
-            return loss
 
-        self.passage(part, self.inertance).resist(drop)
+@register("orifice")
+class Orifice(TwoPort):
+    """A hole in a thin plate: Δp = (1/C² + 12π/Re) ρ v² / 2, from creeping to turbulent flow."""
+
+    example: ClassVar[Mapping[str, Any]] = {"diameter": "5 mm"}
+
+    diameter: Length
+    discharge_coefficient: Annotated[float, Quantity(dim.RATIO, above=0, most=1)] = Field(
+        orifice.SHARP_EDGE, description="C, in turbulent flow."
+    )
+
+    def typical_flow(self) -> float:
+        return _TYPICAL_JET_VELOCITY * math.pi / 4 * self.diameter**2
+
+    def build(self, part: Part) -> None:
+        def drop(mass_flow: Value, fluid: FluidState) -> Value:
+            velocity = mass_flow / fluid.density / (math.pi / 4 * self.diameter**2)
+            turbulent = velocity * absolute(velocity) / (2 * self.discharge_coefficient**2)
+            return fluid.density * (
+                turbulent + orifice.viscous_loss(velocity, self.diameter, fluid.kinematic_viscosity)
+            )
+
+        self.passage(part).resist(drop)
+
+
+@register("filter")
+class Filter(TwoPort):
+    """An element whose loss is in proportion to flow and to dynamic viscosity, by Darcy's law."""
+
+    example: ClassVar[Mapping[str, Any]] = {
+        "flow": "0.2 L/s",
+        "pressure_drop": "30 kPa",
+        "viscosity": "26 mPa*s",
+    }
+
+    flow: Flow
+    pressure_drop: PressureDifference = Field(description="Of the clean element, at that flow.")
+    viscosity: AnyViscosity = Field(description="Of the liquid at that point.")
+    density: Density | None = Field(
+        None, description="Of that liquid, if its viscosity is kinematic."
+    )
+    clogging: Annotated[Varying, Scheduled(dim.FRACTION, least=0, most=0.99)] = Field(
+        0.0, validate_default=True, description="The share of its area that is blocked."
+    )
+
+    @model_validator(mode="after")
+    def _viscosity_is_known(self) -> Self:
+        if self.viscosity.is_kinematic and self.density is None:
+            raise KeyedError(
+                "density", "A kinematic viscosity needs the density beside it. Add it."
+            )
+        return self
+
+    def typical_flow(self) -> float:
+        return self.flow
+
+    def build(self, part: Part) -> None:
+        permeance = (
+            (1 - self.clogging)
+            * self.flow
+            * self.viscosity.dynamic(self.density)
+            / self.pressure_drop
+        )
+        self.passage(part).resist(lambda flow, fluid: flow * fluid.kinematic_viscosity / permeance)

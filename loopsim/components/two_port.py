@@ -8,7 +8,9 @@ from typing import ClassVar
 from pydantic import Field
 
 from loopsim.components.base import Component, Signal, Site
+from loopsim.correlations.exchangers import upstream_weight
 from loopsim.correlations.maths import Value, negative, positive, where
+from loopsim.fluids.liquid import FluidState
 from loopsim.inputs import dimensions as dim
 from loopsim.inputs.parameters import Temperature, Volume
 from loopsim.network.elements import Cell, Face, Loop, Port
@@ -28,6 +30,7 @@ TWO_PORT_SIGNALS = {
     "outlet_temperature": Signal(dim.TEMPERATURE, "of the liquid next to the outlet"),
     "density": Signal(dim.DENSITY, "mean of the liquid held"),
     "viscosity": Signal(dim.KINEMATIC_VISCOSITY, "kinematic, mean of the liquid held"),
+    "quality": Signal(dim.FRACTION, "vapour by mass, at the outlet; in a loop that may boil"),
 }
 
 
@@ -51,24 +54,37 @@ class Passage:
     def cell(self) -> Cell:
         return self.cells[0]
 
-    def resist(self, drop: Callable[[Value, Value, Value], Value]) -> None:
-        """Give each cell the pressure `drop(mass flow, density, dynamic viscosity)`.
+    @property
+    def mass_flows(self) -> list[Value]:
+        """Through each cell."""
+        return [(before.mass_flow + after.mass_flow) / 2 for before, after in pairwise(self.faces)]
+
+    def mean_temperatures(self, conductances: Sequence[Value]) -> list[Value]:
+        """Each cell's, between its inflow's and its own, which makes a row of few cells accurate."""
+        inlet, outlet = self.faces[0].start, self.faces[-1].end
+        assert isinstance(inlet, Port) and isinstance(outlet, Port)
+        means = [cell.temperature for cell in self.cells]
+        around = [inlet.arriving_temperature, *means, outlet.arriving_temperature]
+        for k, (cell, conductance) in enumerate(zip(self.cells, conductances, strict=True)):
+            inflows = positive(self.faces[k].mass_flow), -negative(self.faces[k + 1].mass_flow)
+            for flow, upstream in zip(inflows, (around[k], around[k + 2]), strict=True):
+                weight = upstream_weight(flow * cell.fluid.heat_capacity, conductance)
+                means[k] = means[k] + weight * (upstream - cell.temperature)
+        return means
+
+    def resist(self, drop: Callable[[Value, FluidState], Value]) -> None:
+        """Give each cell the pressure `drop(mass flow, its fluid)`.
 
         The drop stands at whichever face the liquid enters by. So a cell is at its outflow's
         pressure and temperature, whichever way the part is drawn.
         """
-        first, last = self.cells[0].fluid, self.cells[-1].fluid
         inlet, outlet = self.faces[0], self.faces[-1]
-        inlet.pressure_gain -= drop(positive(inlet.mass_flow), first.density, first.viscosity)
-        outlet.pressure_gain -= drop(negative(outlet.mass_flow), last.density, last.viscosity)
+        inlet.pressure_gain -= drop(positive(inlet.mass_flow), self.cells[0].fluid)
+        outlet.pressure_gain -= drop(negative(outlet.mass_flow), self.cells[-1].fluid)
         for face in self.faces[1:-1]:
             behind, ahead = (cell.fluid for cell in face.cells)
-            forwards = face.mass_flow >= 0
-            face.pressure_gain -= drop(
-                face.mass_flow,
-                where(forwards, ahead.density, behind.density),
-                where(forwards, ahead.viscosity, behind.viscosity),
-            )
+            entered = where(face.mass_flow >= 0, ahead.as_column(), behind.as_column())
+            face.pressure_gain -= drop(face.mass_flow, FluidState.from_column(entered))
 
 
 def add_passage(
@@ -114,6 +130,8 @@ def publish_two_port(part: Part, cells: Sequence[Cell], mass_flow: Value) -> Non
         density=density,
         viscosity=sum(cell.fluid.kinematic_viscosity for cell in cells) / len(cells),
     )
+    if (phases := cells[-1].fluid.phases) is not None:
+        part.signal(quality=phases.quality)
 
 
 class Filled(Component):
@@ -122,6 +140,9 @@ class Filled(Component):
     signals: ClassVar[Mapping[str, Signal]] = TWO_PORT_SIGNALS
 
     temperature: Temperature | None = Field(None, description="At the start, if not the loop's.")
+
+    def bodies(self) -> list[str]:
+        return ["liquid"]
 
     def prepare(self, site: Site) -> Buildable:
         if self.temperature is not None:
@@ -142,5 +163,5 @@ class TwoPort(Filled):
             site.assumptions.append(f"Its volume is not given: {assumed} is assumed.")
         return super().prepare(site)
 
-    def passage(self, part: Part, inertance: Value | None = None) -> Passage:
-        return add_passage(part, self.volume, self.temperature, inertance)
+    def passage(self, part: Part, inertance: Value | None = None, cells: int = 1) -> Passage:
+        return add_passage(part, self.volume, self.temperature, inertance, cells)

@@ -1,12 +1,13 @@
-"""Parts that set a loop's pressure: a tank, an accumulator and an open boundary."""
+"""Parts that set a loop's pressure: a tank, two accumulators and an open boundary."""
 
+import math
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
 from loopsim.components.base import Component, Signal, Site, register
-from loopsim.components.thermal import Surroundings
+from loopsim.components.heat.metal import Surroundings
 from loopsim.components.two_port import (
     TWO_PORT_SIGNALS,
     Filled,
@@ -15,7 +16,14 @@ from loopsim.components.two_port import (
 )
 from loopsim.correlations.maths import Value, absolute, exp, expm1, minimum
 from loopsim.inputs import dimensions as dim
-from loopsim.inputs.parameters import Quantity, Scheduled, Varying, VaryingTemperature, Volume
+from loopsim.inputs.parameters import (
+    Duration,
+    Quantity,
+    Scheduled,
+    Varying,
+    VaryingTemperature,
+    Volume,
+)
 from loopsim.network.elements import Alarm, Cell
 from loopsim.network.part import Part
 from loopsim.network.plan import Buildable
@@ -130,6 +138,59 @@ class Accumulator(_Vessel):
             gas_volume - 5 * _LEAST_SHARE * self.gas_volume,
             Alarm("overpressure", "runs full of liquid, at {pressure}. Give it more gas_volume."),
         )
+
+
+@register("saturated_accumulator")
+class SaturatedAccumulator(_Vessel):
+    """Liquid under its own vapour, whose set temperature gives the loop its saturation pressure."""
+
+    example: ClassVar[Mapping[str, Any]] = {
+        "volume": "1 L",
+        "vapour_volume": "1 L",
+        "saturation_temperature": "20 degC",
+    }
+    signals: ClassVar[Mapping[str, Signal]] = {
+        **_Vessel.signals,
+        "vapour_volume": Signal(dim.VOLUME, "now"),
+    }
+
+    vapour_volume: Volume = Field(description="At the start.")
+    saturation_temperature: VaryingTemperature = Field(
+        description="Held by its own heater and cooler, which are not modelled."
+    )
+    response_time: Duration = Field(
+        60.0, description="The lag of its pressure, from the loop's at the start."
+    )
+
+    def prepare(self, site: Site) -> Buildable:
+        liquid = site.loop.liquid
+        if liquid.log_vapour_pressure is None:
+            raise ValueError("Its fluid has no known vapour pressure. Give one, or use a tank.")
+        for temperature in self.saturation_temperature.values:
+            site.require_liquid("saturation_temperature", temperature, math.inf)
+        return super().prepare(site)
+
+    def build(self, part: Part) -> None:
+        port = next(iter(part.ports.values()))
+        start = port.loop.pressure_at_rest(port.height)
+        held = part.state("other", start, start)
+        wanted = port.loop.liquid.vapour_pressure(self.saturation_temperature)
+        held.rate = (wanted - held.value) / self.response_time
+
+        def shape(filling: Value) -> tuple[Value, Value, Value]:
+            volume = self.volume * (1 + filling)
+            return held.value, volume, held.value * volume
+
+        cell = part.vessel(port, self.temperature, shape)
+        cell.imposed_rate = held.rate
+        part.exchange("work of its vapour", cell.volume * held.rate)
+        self._finish(part, cell)
+        room = self.vapour_volume + self.volume - cell.volume
+        part.signal(vapour_volume=room)
+        full = (
+            "runs full of liquid, and can no longer hold the pressure. Give it more vapour_volume."
+        )
+        part.watch(room - _LEAST_SHARE * self.vapour_volume, Alarm("full", full, stops=True))
 
 
 @register("boundary")

@@ -22,12 +22,14 @@ def _either(symbolic: Callable[..., Value], numeric: Callable[..., Value]) -> Ca
 
 absolute = _either(casadi.fabs, np.abs)
 asinh = _either(casadi.asinh, np.arcsinh)
+cos = _either(casadi.cos, np.cos)
 exp = _either(casadi.exp, np.exp)
 expm1 = _either(casadi.expm1, np.expm1)
 log = _either(casadi.log, np.log)
 log10 = _either(casadi.log10, np.log10)
 maximum = _either(casadi.fmax, np.maximum)
 minimum = _either(casadi.fmin, np.minimum)
+sin = _either(casadi.sin, np.sin)
 sqrt = _either(casadi.sqrt, np.sqrt)
 # Both branches are evaluated, so both must be finite.
 where = _either(casadi.if_else, np.where)

@@ -1,6 +1,6 @@
 """The one home of rounded corners and steps. Every width is explicit, and set by the caller."""
 
-from loopsim.correlations.maths import Value, clip, sqrt
+from loopsim.correlations.maths import Value, clip, maximum, sqrt, where
 
 # Share of a loop's nominal flow below which a loss turns linear, so that it has a slope at rest.
 FLOW_WIDTH = 1e-4
@@ -8,6 +8,8 @@ FLOW_WIDTH = 1e-4
 SPEED_WIDTH = 1e-3
 # Opening below which a valve counts as shut.
 OPENING_WIDTH = 1e-5
+# The corners of the two-phase dome: that of the density in quality, those of the temperature in K.
+QUALITY_WIDTH, SATURATION_WIDTH, SUPERHEAT_WIDTH = 0.01, 0.02, 0.5
 
 
 def magnitude(x: Value, width: Value) -> Value:
@@ -38,3 +40,15 @@ def step(x: Value, start: Value, end: Value) -> Value:
 def quotient(numerator: Value, denominator: Value, width: Value) -> Value:
     """numerator / denominator, falling to zero where the denominator is within `width` of it."""
     return numerator * denominator / (denominator * denominator + width * width)
+
+
+def ramp(x: Value, width: Value) -> Value:
+    """Exactly 0 up to -`width` and x from `width`, with a parabola between."""
+    inside = clip(x + width, 0.0, 2 * width)
+    return inside * inside / (4 * width) + maximum(x - width, 0.0)
+
+
+def onset(x: Value, width: Value) -> Value:
+    """For x from zero up: exactly x from `width`, but leaving zero with no slope or bend."""
+    z = x / width
+    return where(x < width, x * z * z * (6 - 8 * z + 3 * z * z), x)

@@ -5,15 +5,20 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
+from typing import TypeVar
 
 from pydantic import TypeAdapter
 
 from loopsim.fluids import coolprop
+from loopsim.fluids.boiling import Vapour
 from loopsim.fluids.fitting import FluidData, fit
 from loopsim.fluids.liquid import Liquid
 from loopsim.inputs.cache import fingerprint, remembered
 from loopsim.inputs.problems import suggest
 
+BOILING_FLUIDS = "Only ammonia, water, ethanol and the pure fluids of CoolProp may boil."
+
+Fit = TypeVar("Fit")
 Recipe = Callable[[], FluidData]
 SolutionRecipe = Callable[[float], FluidData]
 
@@ -78,13 +83,28 @@ def find_recipe(name: str, others: Iterable[str] = ()) -> Recipe:
 @cache
 def find_liquid(name: str) -> Liquid:
     """Return the named liquid, or raise a ValueError with the remedy."""
+    return _cached(Liquid, name, fit)
+
+
+@cache
+def find_vapour(name: str) -> Vapour:
+    """Return the named fluid's vapour, or raise a ValueError with the remedy."""
+
+    def vapour_of(data: FluidData) -> Vapour:
+        if data.vapour is None:
+            raise ValueError(f"The vapour of {name} is not known. {BOILING_FLUIDS}")
+        return data.vapour()
+
+    return _cached(Vapour, name, vapour_of)
+
+
+def _cached(kind: type[Fit], name: str, make: Callable[[FluidData], Fit]) -> Fit:
     recipe = find_recipe(name)
     # The cache cannot tell when a recipe from outside the package has changed.
     if not getattr(recipe, "func", recipe).__module__.startswith("loopsim."):
-        return fit(recipe())
-    adapter = TypeAdapter(Liquid)
-    stored = remembered(f"{_recipes()} {name}", lambda: adapter.dump_json(fit(recipe())))
-    return adapter.validate_json(stored)
+        return make(recipe())
+    adapter, key = TypeAdapter(kind), f"{_recipes()} {kind.__name__} {name}"
+    return adapter.validate_json(remembered(key, lambda: adapter.dump_json(make(recipe()))))
 
 
 @cache

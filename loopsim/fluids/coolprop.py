@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from loopsim.correlations.splines import Array
+from loopsim.correlations.splines import Array, approximate
+from loopsim.fluids.boiling import Vapour
 from loopsim.fluids.fitting import FluidData, Points
 from loopsim.fluids.liquid import Provenance, Span
 from loopsim.inputs.problems import suggest
@@ -61,9 +62,9 @@ def pure(name: str, transport: bool = True) -> FluidData:
         remedy = suggest(name, library.get_global_param_string("FluidsList").split(","))
         raise ValueError(f'CoolProp has no pure fluid "{name}". {remedy}') from None
 
-    def saturated(read: Callable[[], float]) -> Callable[[Array], Array]:
+    def saturated(read: Callable[[], float], quality: int = 0) -> Callable[[Array], Array]:
         def at(temperature: float) -> float:
-            state.update(library.QT_INPUTS, 0, temperature)
+            state.update(library.QT_INPUTS, quality, temperature)
             return read()
 
         return lambda temperatures: _each(at, temperatures)
@@ -83,9 +84,31 @@ def pure(name: str, transport: bool = True) -> FluidData:
     vapour_pressure = saturated(state.p)
     needed = [density, heat_capacity, vapour_pressure]
     needed += [viscosity, conductivity] if transport else []
+    span = _usable_span(name, Span(triple, NEAREST_TO_CRITICAL * state.T_critical()), needed)
+
+    def vapour() -> Vapour:
+        grid = np.linspace(span.low, span.high, 400)
+        readers = (state.hmass, state.rhomass, state.cpmass, state.viscosity, state.conductivity)
+        columns = np.array([saturated(read, quality=1)(grid) for read in readers])
+        columns[0] -= saturated(state.hmass)(grid)
+        known = np.all(columns > 0, axis=0)
+        if known.sum() < 0.9 * len(grid):
+            raise ValueError(f"CoolProp lacks data on the vapour of {name}. Choose another fluid.")
+        grid, (latent, density, capacity, viscosity, conductivity) = grid[known], columns[:, known]
+        return Vapour(
+            approximate(np.log(vapour_pressure(grid)), -1 / grid, 1e-5 / grid),
+            approximate(grid, latent, 5e-4 * latent),
+            approximate(grid, np.log(density), 1e-3),
+            approximate(grid, capacity, 1e-2 * capacity),
+            approximate(grid, np.log(viscosity), 1e-2),
+            approximate(grid, conductivity, 2e-2 * conductivity),
+            state.p_critical(),
+            state.molar_mass(),
+        )
+
     return FluidData(
         Provenance(name, "measured", f"CoolProp's {name}"),
-        _usable_span(name, Span(triple, NEAREST_TO_CRITICAL * state.T_critical()), needed),
+        span,
         density,
         heat_capacity,
         viscosity,
@@ -95,6 +118,7 @@ def pure(name: str, transport: bool = True) -> FluidData:
         freezing_point=triple,
         saturated=True,
         log_viscosity_per_pascal=saturated(log_viscosity_per_pascal) if transport else None,
+        vapour=vapour if transport else None,
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from loopsim.correlations import splines
 from loopsim.correlations.maths import Value
 from loopsim.correlations.splines import Array, Spline
+from loopsim.fluids.boiling import Vapour
 from loopsim.fluids.liquid import Liquid, Provenance, Span
 from loopsim.inputs.dimensions import ATMOSPHERE, MODULUS
 
@@ -49,6 +50,8 @@ class FluidData:
     trusted: Span | None = None
     saturated: bool = False
     log_viscosity_per_pascal: Property | None = None
+    # Fits its vapour, where that is known.
+    vapour: Callable[[], Vapour] | None = None
 
 
 def sample(source: Property, temperatures: Array) -> Array:

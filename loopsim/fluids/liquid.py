@@ -1,11 +1,14 @@
 """A liquid as the equations see it: smooth in temperature, and linear in pressure."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Literal
+
+import casadi
 
 from loopsim.correlations.maths import Value, exp, maximum
 from loopsim.correlations.splines import Spline
+from loopsim.correlations.two_phase import Phases
 from loopsim.inputs.dimensions import ATMOSPHERE, TEMPERATURE
 
 Status = Literal["measured", "surrogate", "estimate", "user data"]
@@ -51,6 +54,17 @@ class FluidState:
     density_per_pascal: Value
     enthalpy_per_pascal: Value
     log_viscosity_per_kelvin: Value
+    phases: Phases | None = None
+
+    def as_column(self) -> Value:
+        """All values as one symbolic column, which `from_column` takes apart again."""
+        *own, phases = vars(self).values()
+        return casadi.vertcat(*own, *(vars(phases).values() if phases else ()))
+
+    @classmethod
+    def from_column(cls, column: Value) -> "FluidState":
+        values, count = casadi.vertsplit(column), len(fields(cls)) - 1
+        return cls(*values[:count], *([Phases(*values[count:])] if values[count:] else []))
 
     @property
     def kinematic_viscosity(self) -> Value:

@@ -230,6 +230,7 @@ class Columns(Reader):
 Varying: TypeAlias = Any
 
 AnyViscosity = Annotated[Viscosity, _ViscosityReader()]
+Area = Annotated[float, Quantity(dim.AREA, above=0)]
 Count = Annotated[int, Field(ge=1, strict=True)]
 Conductance = Annotated[float, Quantity(dim.CONDUCTANCE, least=0)]
 Density = Annotated[float, Quantity(dim.DENSITY, above=0)]

@@ -75,3 +75,10 @@ class Schedule:
         before = index - 1
         slope = (self.values[index] - self.values[before]) / (self.at[index] - self.at[before])
         return self.values[before] + slope * (time - start - self.at[before]), slope, corner
+
+
+@dataclass(frozen=True)
+class Controlled(Schedule):
+    """A value that a controller sets. `values` are only its start and its two bounds."""
+
+    controller: str = ""

@@ -16,7 +16,10 @@ from loopsim.correlations.smoothing import FLOW_WIDTH
 from loopsim.network.elements import Cell, Face, Loop, Port, State
 from loopsim.network.part import Network
 
-_SHORTEST_SOUND_DAMPING = 2e-3
+# Sound is far slower in a boiling flow.
+_SHORTEST_SOUND_DAMPING, _TWO_PHASE_DAMPING = 2e-3, 0.05
+# A step across the saturation line loses mass, which is made good over this time.
+_CHARGE_TIME = 1.0
 # Keep a junction's mixing and pressure defined when nothing flows, or nothing can.
 _NO_FLOW, _NO_ADMITTANCE = 1e-12, 1e-20
 
@@ -88,6 +91,8 @@ def write_balances(network: Network, junctions: Sequence[Sequence[Port]]) -> Hol
     _write_cell_rates(network, inflows)
     for solid in network.solids:
         solid.thermal.rate = solid.heat / solid.heat_capacity
+    for sink in network.sinks:
+        network.exchange(sink.thermal.part, "heat", -sink.heat)
     for shaft in network.shafts.values():
         shaft.turning.rate = shaft.torque / shaft.inertia
         network.definitions.append((shaft.acceleration, shaft.turning.rate))
@@ -191,7 +196,7 @@ def _sound_damping(network: Network) -> dict[Loop, Value]:
     return {
         loop: maximum(
             sqrt(inertance[loop] * volume[loop] * loop.start.density_per_pascal),
-            _SHORTEST_SOUND_DAMPING,
+            _TWO_PHASE_DAMPING if loop.plan.vapour else _SHORTEST_SOUND_DAMPING,
         )
         for loop in volume
     }
@@ -207,12 +212,17 @@ def _rates(cell: Cell, inflows: _Inflows) -> tuple[Value, Value, Value]:
         if cell.is_rigid
         else (casadi.jacobian(SX(x), cell.filling.value) for x in (fluid.pressure, cell.volume))
     )
-    power = (inflows.excess + cell.heat - inflows.kinetic) / cell.volume
-    capacity = fluid.density * fluid.heat_capacity
-    compression = (1 - fluid.density * fluid.enthalpy_per_pascal) * stiffness
+    heating = 1 - fluid.density * fluid.enthalpy_per_pascal
+    power = (
+        inflows.excess + cell.heat - inflows.kinetic
+    ) / cell.volume + heating * cell.imposed_rate
+    gain = inflows.mass / cell.volume - fluid.density_per_pascal * cell.imposed_rate
+    if cell.charge is not None:
+        gain += (cell.charge.value / cell.volume - fluid.density) / _CHARGE_TIME
+    capacity, compression = fluid.density * fluid.heat_capacity, heating * stiffness
     expansion = fluid.density_per_kelvin / capacity
     storage = fluid.density_per_pascal * stiffness + fluid.density * growth / cell.volume
-    filling = (inflows.mass / cell.volume - expansion * power) / (storage + expansion * compression)
+    filling = (gain - expansion * power) / (storage + expansion * compression)
     return filling, (power + compression * filling) / capacity, stiffness * filling
 
 
@@ -225,7 +235,16 @@ def _write_cell_rates(network: Network, inflows: dict[Cell, _Inflows]) -> None:
             continue
         cell.filling.rate, cell.thermal.rate, _ = _rates(cell, into)
         cell.filling.conserved = (cell.mass, into.mass)
-        cell.thermal.conserved = (cell.energy, carried + cell.heat)
+        if cell.charge is not None:
+            cell.charge.rate = into.mass
+            cell.filling.conserved = (
+                cell.mass,
+                into.mass + (cell.charge.value - cell.mass) / _CHARGE_TIME,
+            )
+        cell.thermal.conserved = (
+            cell.energy,
+            carried + cell.heat + cell.volume * cell.imposed_rate,
+        )
 
 
 def _holdings(network: Network, inflows: dict[Cell, _Inflows]) -> Holdings:

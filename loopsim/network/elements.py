@@ -9,10 +9,11 @@ import casadi
 from casadi import SX
 
 from loopsim.correlations.maths import GRAVITY, Value
+from loopsim.fluids.boiling import boiling_state
 from loopsim.fluids.liquid import FluidState
 from loopsim.network.plan import LoopPlan
 
-StateKind = Literal["temperature", "pressure", "volume", "flow", "speed", "other"]
+StateKind = Literal["temperature", "pressure", "volume", "mass", "flow", "speed", "other"]
 
 
 def unknown() -> SX:
@@ -44,15 +45,19 @@ class Loop:
         self.liquid, self.flow = plan.liquid, plan.flow
         # Calling a function copies its expressions far faster than Python writes them again.
         pressure, temperature = unknown(), unknown()
-        properties = list(vars(plan.liquid.state(pressure, temperature)).values())
+        state = plan.liquid.state(pressure, temperature)
+        if plan.vapour is not None:
+            state = boiling_state(plan.liquid, plan.vapour, pressure, temperature)
         self._properties = casadi.Function(
-            "liquid", [pressure, temperature], properties, {"allow_free": True}
+            "fluid", [pressure, temperature], [state.as_column()], {"allow_free": True}
         )
         self.start = self.state(plan.pressure, plan.temperature)
         self.mass_flow = plan.flow * self.start.density
 
     def state(self, pressure: Value, temperature: Value) -> FluidState:
-        return FluidState(*self._properties.call([SX(pressure), SX(temperature)], True, False))
+        """Where the fluid may boil, `temperature` is its warmth: see `fluids.boiling`."""
+        (column,) = self._properties.call([SX(pressure), SX(temperature)], True, False)
+        return FluidState.from_column(column)
 
     def pressure_at_rest(self, height: Value) -> Value:
         return self.start.pressure - self.start.density * GRAVITY * height
@@ -85,6 +90,10 @@ class Cell:
     thermal: State | None = None
     displaced_energy: Value = 0.0
     is_rigid: bool = True
+    # How fast its pressure is being changed from outside, apart from its filling.
+    imposed_rate: Value = 0.0
+    # Where the fluid may boil: the mass by its own count, which the cell is held to.
+    charge: State | None = None
     heat: Value = 0.0
 
     @property

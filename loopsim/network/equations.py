@@ -13,7 +13,7 @@ from loopsim.network.elements import Alarm, Loop, Port, StateKind
 from loopsim.network.guards import add_guards
 from loopsim.network.part import Network, Part
 from loopsim.network.plan import Plan
-from loopsim.network.symbols import with_symbols
+from loopsim.network.symbols import Symbols, with_symbols
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ class Equations:
 
 def assemble(numeric_plan: Plan) -> Equations:
     plan, symbols = with_symbols(numeric_plan)
-    network = Network(symbols.inputs)
+    network = Network(symbols.inputs, symbols.controls)
     junctions = _build_parts(plan, network)
     holdings = write_balances(network, junctions)
     add_guards(network, junctions)
@@ -56,8 +56,7 @@ def assemble(numeric_plan: Plan) -> Equations:
     inputs = _column(each.value for each in symbols.inputs)
     starts = _column(each.start for each in symbols.inputs)
     states = SX.sym("state", len(network.states))
-    scales = _column(state.scale for state in network.states)
-    initials = casadi.substitute(_column(s.initial for s in network.states), inputs, starts)
+    initials, scales = _initials_and_scales(network, symbols)
     values = casadi.vertsplit(initials + scales * states)
     definitions = [(s.value, value) for s, value in zip(network.states, values, strict=True)]
 
@@ -72,17 +71,25 @@ def assemble(numeric_plan: Plan) -> Equations:
         "holdings": _column([holdings.energy, holdings.mass, holdings.heat_capacity]),
         "signals": signals,
         "margins": _column(margin for _, _, margin in network.alarms),
-        "resting_signals": casadi.substitute(
-            signals,
-            _column(port.pressure for port in ports),
-            _column(port.loop.pressure_at_rest(port.height) for port in ports),
-        ),
+        "resting_signals": _at_rest(signals, ports),
     }
-    resolved = _resolve(definitions + network.definitions, list(columns.values()))
+    definitions += network.definitions + _measurements(network)
+    slopes = _column(each.slope for each in symbols.inputs)
+    if network.measurements:
+        # What a sensor first reads is found with every controller at its starting output.
+        first = [(start, SX(0)) for *_, start in network.measurements]
+        first += [(each.value, each.start) for each in symbols.controls.values()]
+        measured = _column(network.signals[signal] for _, signal, _, _ in network.measurements)
+        (read,) = _resolve(definitions + first, [_at_rest(measured, ports)])
+        zeros = [SX.zeros(states.shape), starts, SX.zeros(slopes.shape)]
+        (read,) = casadi.substitute([read], [states, inputs, slopes], zeros)
+        definitions += [(start, read[k]) for k, (*_, start) in enumerate(network.measurements)]
+    definitions += [(each.value, network.outputs[name]) for name, each in symbols.controls.items()]
+    resolved = _resolve(definitions, list(columns.values()))
     return Equations(
         states=states,
         inputs=inputs,
-        slopes=_column(each.slope for each in symbols.inputs),
+        slopes=slopes,
         numbers=_column(symbols.values),
         **dict(zip(columns, resolved, strict=True)),
         state_kinds=tuple(state.kind for state in network.states),
@@ -91,6 +98,32 @@ def assemble(numeric_plan: Plan) -> Equations:
         signal_names=tuple(network.signals),
         alarms=tuple((part, alarm) for part, alarm, _ in network.alarms),
     )
+
+
+def _initials_and_scales(network: Network, symbols: Symbols) -> list[SX]:
+    """Where they depend on other states or on inputs, it is on those at the start."""
+    states, varying = network.states, [*symbols.inputs, *symbols.controls.values()]
+    initials = _column(state.initial for state in states)
+    columns = [initials, _column(state.scale for state in states)]
+    columns = casadi.substitute(columns, [_column(state.value for state in states)], [initials])
+    values, starts = (_column(getattr(each, key) for each in varying) for key in ("value", "start"))
+    return list(casadi.substitute(columns, [values], [starts]))
+
+
+class MissingSignalError(ValueError):
+    """A part measures a signal that another lacks the data for."""
+
+
+def _measurements(network: Network) -> list[tuple[SX, Value]]:
+    for part, signal, _, _ in network.measurements:
+        if signal not in network.signals:
+            raise MissingSignalError(part, signal)
+    return [(now, network.signals[signal]) for _, signal, now, _ in network.measurements]
+
+
+def _at_rest(signals: SX, ports: Sequence[Port]) -> SX:
+    resting = _column(port.loop.pressure_at_rest(port.height) for port in ports)
+    return casadi.substitute(signals, _column(port.pressure for port in ports), resting)
 
 
 def _build_parts(plan: Plan, network: Network) -> list[list[Port]]:
@@ -102,6 +135,8 @@ def _build_parts(plan: Plan, network: Network) -> list[list[Port]]:
     # Drives and controllers act on what the parts in the paths have built, so they come last.
     for name in sorted(plan.parts, key=lambda name: not ports[name]):
         plan.parts[name].build(Part(name, ports[name], network))
+    for finish in network.postponed:
+        finish()
     return [[ports[part][port] for part, port in junction.ports] for junction in plan.junctions]
 
 

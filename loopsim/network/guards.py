@@ -12,6 +12,7 @@ from loopsim.network.part import Network
 _RANGE_SLACK, _FREEZING_SLACK = 0.5, 0.01
 # Beyond this share the density is no longer linear in pressure.
 _MOST_COMPRESSION = 0.1
+DRY_OUT_QUALITY = 0.8
 _SEALED_RISE = 10e5
 # A sudden start sends a short dip through a line. Only a lasting one is boiling.
 _DIP_HOLD, _BOILING_HOLD, _PRESSURE_HOLD = 0.002, 0.5, 0.05
@@ -31,9 +32,10 @@ def add_guards(network: Network, junctions: Sequence[Sequence[Port]]) -> None:
     for ports in junctions:
         cells = [beside[port] for port in ports]
         margin = ports[0].pressure - _least(cells, lambda cell: cell.fluid.vapour_pressure)
-        network.alarms += [
-            (cells[0].part, alarm, margin) for alarm in _boiling_alarms(cells[0].loop)
-        ]
+        if cells[0].loop.plan.vapour is None:
+            network.alarms += [
+                (cells[0].part, each, margin) for each in _boiling_alarms(cells[0].loop)
+            ]
     for loop, cells in by_loop.items():
         if loop.plan.is_sealed:
             lowest = _least(cells, lambda cell: cell.fluid.pressure)
@@ -57,6 +59,22 @@ def _boiling_alarms(loop: Loop) -> list[Alarm]:
     return [
         Alarm("boiling", boils, _BOILING_HOLD, stops=True),
         Alarm("pressure_dip", dips, _DIP_HOLD, is_shared=True),
+    ]
+
+
+def _two_phase_guards(loop: Loop, cells: list[Cell], highest: Value) -> list[tuple[Value, Alarm]]:
+    driest = -_least(cells, lambda cell: -cell.fluid.phases.quality if cell.fluid.phases else 0.0)
+    dries = (
+        f"passes a quality of {DRY_OUT_QUALITY:g}, near which its wall dries out and its film "
+        "collapses. Give it more flow, or less heat."
+    )
+    critical = "nears its fluid's critical pressure, where the data end. Give the vapour more room."
+    return [
+        (DRY_OUT_QUALITY - driest, Alarm("dry_out", dries, _BOILING_HOLD, is_shared=True)),
+        (
+            loop.liquid.vapour_pressure(loop.liquid.span.high) - highest,
+            Alarm("fluid_range", critical, _BOILING_HOLD, stops=True),
+        ),
     ]
 
 
@@ -108,8 +126,11 @@ def _guards(loop: Loop, cells: list[Cell]) -> list[tuple[Value, Alarm]]:
                 stops=True,
             ),
         ),
-        *((above_vapour, alarm) for alarm in _boiling_alarms(loop)),
     ]
+    if loop.plan.vapour is None:
+        guards += [(above_vapour, alarm) for alarm in _boiling_alarms(loop)]
+    else:
+        guards += _two_phase_guards(loop, cells, highest)
     if liquid.freezing_point is not None:
         freezes = f"reaches the freezing point of {name}. Heat it, or choose another fluid."
         margin = coldest - liquid.freezing_point + _FREEZING_SLACK

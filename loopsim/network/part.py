@@ -1,13 +1,24 @@
 """What a component builds with, and the network that collects what it builds."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import casadi
 from casadi import SX
 
 from loopsim.correlations.maths import Value
-from loopsim.network.elements import Alarm, Cell, Face, Loop, Port, Shaft, Solid, State, StateKind
+from loopsim.network.elements import (
+    Alarm,
+    Cell,
+    Face,
+    Loop,
+    Port,
+    Shaft,
+    Solid,
+    State,
+    StateKind,
+    unknown,
+)
 from loopsim.network.symbols import Input
 
 TEMPERATURE_SCALE = 10.0
@@ -19,15 +30,22 @@ class Network:
     """Everything that the parts have added. Exchanges are keyed by (part, account)."""
 
     inputs: list[Input]
+    controls: Mapping[str, Input]
     states: list[State] = field(default_factory=list)
     cells: list[Cell] = field(default_factory=list)
     faces: list[Face] = field(default_factory=list)
     solids: list[Solid] = field(default_factory=list)
+    sinks: list[Solid] = field(default_factory=list)
+    bodies: dict[str, list[Cell | Solid]] = field(default_factory=dict)
     shafts: dict[str, Shaft] = field(default_factory=dict)
     exchanges: dict[tuple[str, str], Value] = field(default_factory=dict)
     signals: dict[str, Value] = field(default_factory=dict)
     alarms: list[tuple[str, Alarm, Value]] = field(default_factory=list)
     definitions: list[tuple[SX, Value]] = field(default_factory=list)
+    # Who measures which signal, with the unknowns for its value now and at the start.
+    measurements: list[tuple[str, str, SX, SX]] = field(default_factory=list)
+    outputs: dict[str, Value] = field(default_factory=dict)
+    postponed: list[Callable[[], None]] = field(default_factory=list)
 
     def exchange(self, part: str, account: str, power: Value) -> None:
         self.exchanges[part, account] = self.exchanges.get((part, account), 0.0) + power
@@ -44,6 +62,41 @@ class Part:
     @property
     def loop(self) -> Loop:
         return next(iter(self.ports.values())).loop
+
+    def side(self, name: str) -> "Part":
+        """One side of a part whose ports are "side.port", as a part of its own."""
+        ports = {
+            key.partition(".")[2]: port
+            for key, port in self.ports.items()
+            if key.startswith(f"{name}.")
+        }
+        return Part(f"{self.name}.{name}", ports, self.network)
+
+    def when_built(self, finish: Callable[[], None]) -> None:
+        """Postpone work that needs what other parts build."""
+        self.network.postponed.append(finish)
+
+    def measure(self, signal: str) -> tuple[SX, SX]:
+        """Return any part's signal, and its value at the start."""
+        self.network.measurements.append((self.name, signal, unknown(), unknown()))
+        return self.network.measurements[-1][2:]
+
+    def control(self, output: Value) -> None:
+        """Set the parameter that this part adjusts."""
+        self.network.outputs[self.name] = output
+
+    def expose(self, key: str, bodies: Sequence[Cell | Solid]) -> None:
+        """Let thermal links reach these as "part.key", and publish their mean temperature."""
+        self.network.bodies[f"{self.name}.{key}".rstrip(".")] = list(bodies)
+        mean = sum(body.temperature for body in bodies) / len(bodies)
+        self.signal(**{f"{key}_temperature".lstrip("_"): mean})
+
+    def sink(self, temperature: Value) -> Solid:
+        """Add a body outside the model, whose temperature nothing changes."""
+        self.network.sinks.append(
+            Solid(State(self.name, "temperature", temperature, 1.0, temperature), 0.0)
+        )
+        return self.network.sinks[-1]
 
     def state(self, kind: StateKind, initial: Value, scale: Value) -> State:
         self.network.states.append(State(self.name, kind, initial, scale))
@@ -101,6 +154,10 @@ class Part:
         thermal = self.state("temperature", initial, TEMPERATURE_SCALE)
         fluid = loop.state(pressure, thermal.value)
         self.network.cells.append(Cell(self.name, loop, fluid, volume, height, filling, thermal))
+        if loop.plan.vapour is not None:
+            cell = self.network.cells[-1]
+            cell.charge = self.state("mass", cell.mass, cell.mass)
+        self.network.bodies.setdefault(f"{self.name}.liquid", []).append(self.network.cells[-1])
         return self.network.cells[-1]
 
     def face(self, start: Cell | Port, end: Cell | Port, inertance: Value) -> Face:

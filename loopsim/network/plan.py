@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
+from loopsim.fluids.boiling import Vapour
 from loopsim.fluids.liquid import Liquid
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ class LoopPlan:
     flow: float
     max_pressure: float
     is_sealed: bool
+    vapour: Vapour | None = None
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from typing import Any
 from casadi import SX
 from pydantic import BaseModel
 
-from loopsim.inputs.schedules import Schedule
+from loopsim.inputs.schedules import Controlled, Schedule
 from loopsim.network.plan import Plan
 
 
@@ -38,6 +38,7 @@ class Input:
 class Symbols:
     values: list[SX] = field(default_factory=list)
     inputs: list[Input] = field(default_factory=list)
+    controls: dict[str, Input] = field(default_factory=dict)
 
 
 def numbers_of(plan: Plan) -> Numbers:
@@ -47,6 +48,9 @@ def numbers_of(plan: Plan) -> Numbers:
         if isinstance(node, float):
             numbers.values.append(node)
             numbers.structure.append(float)
+        elif isinstance(node, Controlled):
+            numbers.values.append(node.values[0])
+            numbers.structure.append(node.controller)
         elif isinstance(node, Schedule):
             numbers.values.append(node.piece(0.0)[0])
             numbers.schedules[path] = node
@@ -72,8 +76,11 @@ def with_symbols(plan: Plan) -> tuple[Plan, Symbols]:
         symbols.values.append(SX.sym("number"))
         if isinstance(node, float):
             return symbols.values[-1]
-        symbols.inputs.append(Input(SX.sym("input"), SX.sym("slope"), symbols.values[-1]))
-        return symbols.inputs[-1].value
+        varying = Input(SX.sym("input"), SX.sym("slope"), symbols.values[-1])
+        if isinstance(node, Controlled):
+            return symbols.controls.setdefault(node.controller, varying).value
+        symbols.inputs.append(varying)
+        return varying.value
 
     return replace(plan), symbols
 

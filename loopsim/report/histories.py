@@ -60,7 +60,15 @@ def panels_of(readings: Readings) -> list[Panel]:
             "Pressure", of(movers, "outlet_pressure", "inlet_pressure") + of(vessels, "pressure")
         ),
         Panel("NPSH", of(pumps, "npsh_available", "npsh_required", "npsh_margin")),
-        Panel("Heat", of(thermal, "heat")),
+        Panel("Heat", of([part for part in thermal if "." not in part], "heat")),
+        Panel("Quality", of(thermal, "quality")),
+        Panel("Subcooling", of(pumps, "inlet_subcooling", "subcooling_loss")),
+        Panel("Voltage", of(readings.parts_with("voltage"), "voltage")),
+        Panel("Opening", of(readings.parts_with("opening"), "opening")),
+        *(
+            Panel("Output", of([part], "output"))
+            for part in readings.parts_with("output")[:_MOST_LINES]
+        ),
     ]
     panels = [Panel(p.title, p.signals[:_MOST_LINES]) for p in panels if p.signals]
     shown = {signal for panel in panels for signal in panel.signals}
@@ -72,7 +80,10 @@ def panels_of(readings: Readings) -> list[Panel]:
 def _distinct(readings: Readings, shown: list[str]) -> list[str]:
     """Other parts' temperatures, where they would not lie on a line that is there already."""
     result, chosen = readings.result, list(shown)
-    others = [f"{part}.temperature" for part in readings.parts_with("temperature")]
+    # Payloads first: the loop is there for them.
+    others = [f"{part}.temperature" for part in readings.parts_with("temperature", "power")]
+    others += [f"{part}.plate_temperature" for part in readings.parts_with("plate_temperature")]
+    others += [f"{part}.temperature" for part in readings.parts_with("temperature", "flow")]
     visible = 0.03 * np.ptp([result[name] for name in others]) + 0.01
     for name in others:
         if all(np.abs(result[name] - result[other]).max() > visible for other in chosen):

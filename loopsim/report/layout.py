@@ -47,15 +47,17 @@ def _rungs(junctions: Sequence[JunctionPlan]) -> list[Rung]:
     ports: dict[str, dict[str, int]] = defaultdict(dict)
     for index, junction in enumerate(junctions):
         for part, port in junction.ports:
-            ports[part][port] = index
+            *side, own = port.split(".")
+            ports[".".join([part, *side])][own] = index
     rungs = []
     for number, (part, joined) in enumerate(ports.items(), 1):
-        end = joined.pop("outlet", -number)
+        end, bypass = joined.pop("outlet", -number), joined.pop("bypass", None)
         entries = joined or {"inlet": -number}
         rungs += [
             Rung(start, end, [f"{part}.{port}" if k else part])
             for k, (port, start) in enumerate(entries.items())
         ]
+        rungs += [] if bypass is None else [Rung(joined["inlet"], bypass, [f"{part}.bypass"])]
     return rungs
 
 

@@ -24,6 +24,8 @@ _PUMP_ROWS = (
     "torque",
     "drive_torque",
     "npsh_available",
+    "inlet_subcooling",
+    "subcooling_loss",
 )
 _MOTOR_ROWS = ("torque", "current", "electrical_power", "winding_temperature")
 _OTHER_ROWS = (
@@ -36,13 +38,14 @@ _OTHER_ROWS = (
     "flow_ratio_limit",
     "efficiency",
 )
+_THERMAL_ROWS = ("outlet_temperature", "plate_temperature", "quality", "heat")
 _LABELS = {
     "npsh_available": "NPSH available",
     "npsh_required": "NPSH required",
     "npsh_margin": "NPSH margin",
     "drive_torque": "torque with spin-up",
 }
-_WORST_WHEN_LOW = ("npsh_available",)
+_WORST_WHEN_LOW = ("npsh_available", "inlet_subcooling", "voltage")
 # Ratios to a flow that starts from zero.
 _WITHOUT_PEAK = ("flow_ratio", "flow_ratio_limit")
 # A start is over when flow and speed change by less than this while as long again passes.
@@ -52,6 +55,7 @@ _LEDGER_LIMIT = 1e-4
 
 @dataclass(frozen=True)
 class Row:
+    signal: str
     part: str
     quantity: str
     unit: str
@@ -81,7 +85,8 @@ class Readings:
         self.has_history = self.outcome.is_transient and len(result.time) > 1
 
     def parts_with(self, *signals: str) -> list[str]:
-        parts = self.description.parts
+        """Those with all of these signals, counting each side of a part as one."""
+        parts = dict.fromkeys(name.rpartition(".")[0] for name in self.result.signals)
         return [name for name in parts if all(f"{name}.{s}" in self.result for s in signals)]
 
     @cached_property
@@ -156,9 +161,15 @@ class Readings:
         wanted: list[tuple[str, tuple[str, ...]]]
         wanted = [(p, _PUMP_ROWS if p in self.pumps else _OTHER_ROWS) for p in self.movers]
         wanted += [(motor, _MOTOR_ROWS) for motor in self.motors]
-        wanted += [(part, ("temperature", "pressure")) for part in self.parts_with("liquid_volume")]
+        wanted += [
+            (part, ("temperature", "pressure", "liquid_volume"))
+            for part in self.parts_with("liquid_volume")
+        ]
         others = [part for part in self.parts_with("heat") if part not in self.movers]
-        wanted += [(part, ("temperature", "heat")) for part in others]
+        wanted += [(part, _THERMAL_ROWS) for part in others if f"{part}.temperature" in self.result]
+        wanted += [(part, ("temperature",)) for part in self.parts_with("temperature", "power")]
+        wanted += [(part, ("output",)) for part in self.parts_with("output")]
+        wanted += [(part, ("voltage",)) for part in self.parts_with("voltage")]
         return [
             self._row(part, key) for part, keys in wanted for key in keys if self.tells(part, key)
         ]
@@ -168,9 +179,9 @@ class Readings:
         if f"{part}.{key}" not in self.result:
             return False
         # A motor's own torque covers the spin-up of the whole shaft.
-        is_driven = self.description.parts[part].drive is not None
         return key != "drive_torque" or not (
-            is_driven or np.allclose(self.result[f"{part}.{key}"], self.result[f"{part}.torque"])
+            self.description.parts[part].drive
+            or np.allclose(self.result[f"{part}.{key}"], self.result[f"{part}.torque"])
         )
 
     def _row(self, part: str, key: str) -> Row:
@@ -183,7 +194,9 @@ class Readings:
         when = dim.TIME.show(self.result.time[peak], 2) if peak else "start"
         if key in _WITHOUT_PEAK:
             most = when = ""
-        return Row(part, label_of(key), unit.label, cold, final, f"{'min ' * is_low}{most}", when)
+        return Row(
+            signal, part, label_of(key), unit.label, cold, final, f"{'min ' * is_low}{most}", when
+        )
 
     @property
     def tone(self) -> Tone:
@@ -236,12 +249,15 @@ class Readings:
             sentences.append(f"{pump} takes {peak if self.has_history else ''}{last}.")
         for motor in self.motors:
             current, power = f"{motor}.current", f"{motor}.electrical_power"
+            current = current if current in self.result else f"{motor}.torque"
             draws = [f"{self.show(current, -1)} ({self.show(power, -1)}) {ending}"]
             if self.has_history:
                 most = self.show(current, int(np.abs(self.result[current]).argmax()))
                 cold = f"{self.show(current, self.cold_row)} ({self.show(power, self.cold_row)})"
                 draws = [f"{most} at most", f"{cold} after the start", f"and {draws[0]}"]
-            sentences.append(f"{motor} draws {', '.join(draws)}.")
+            sentences.append(
+                f"{motor} {'draws' if 'current' in current else 'gives'} {', '.join(draws)}."
+            )
         return sentences
 
     @property

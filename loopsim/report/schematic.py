@@ -75,8 +75,8 @@ def schematic_of(readings: Readings, loop: str) -> Schematic:
 
 def _symbol(readings: Readings, name: str, x: float, y: float, direction: int) -> Symbol:
     short = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
-    part = readings.description.parts.get(name)
-    if part is None:
+    part = readings.description.parts[name.partition(".")[0]]
+    if f"{name}.temperature" not in readings.result:
         return Symbol(x, y, direction, "port", short, "", None)
     second = "pressure" if f"{name}.pressure" in readings.result else "flow"
     signals = (f"{name}.{key}" for key in ("temperature", second))

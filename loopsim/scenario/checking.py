@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from loopsim.components.base import COMPONENT_TYPES, Component
-from loopsim.fluids.catalogue import find_liquid, find_recipe
+from loopsim.components.base import COMPONENT_TYPES, Component, Site
+from loopsim.fluids.boiling import Vapour
+from loopsim.fluids.catalogue import BOILING_FLUIDS, find_liquid, find_recipe, find_vapour
 from loopsim.fluids.custom import Fluid
 from loopsim.fluids.liquid import Liquid
+from loopsim.inputs.dimensions import LIKE_ANOTHER
 from loopsim.inputs.documents import outline_problems
 from loopsim.inputs.parameters import Origin, Quantity
 from loopsim.inputs.problems import Problem, suggest
@@ -29,6 +31,7 @@ class Checked:
     fitted: dict[str, Liquid] = field(default_factory=dict)
     loops: dict[str, Loop] = field(default_factory=dict)
     liquids: dict[str, Liquid] = field(default_factory=dict)
+    vapours: dict[str, Vapour | None] = field(default_factory=dict)
     kinds: dict[str, type[Component] | None] = field(default_factory=dict)
     components: dict[str, Component] = field(default_factory=dict)
     junctions: list[Junction] = field(default_factory=list)
@@ -175,6 +178,13 @@ def _check_loop(
         except ValueError as error:
             problems.append(Problem(f"{key}.{blamed}", str(error), _entry(entry, blamed)))
             return
+    try:
+        if loop.boiling and fluid in custom:
+            raise ValueError(BOILING_FLUIDS)
+        checked.vapours[name] = find_vapour(fluid) if loop.boiling else None
+    except ValueError as error:
+        problems.append(Problem(f"{key}.boiling", str(error), True))
+        return
     checked.loops[name], checked.liquids[name] = loop, liquid
 
 
@@ -212,11 +222,17 @@ def _check_limit(
         return
     if bounds is None:
         return
+    try:
+        part_signals = checked.components[part].signals_at(Site(part, {}, checked.components))
+    except (KeyError, ValueError):  # that part's own mistake is reported
+        part_signals = kind.signals
+    if (dimension := part_signals[signal].dimension) == LIKE_ANOTHER:
+        return
     values = {}
     for side in ("min", "max"):
         try:
             if (given := getattr(bounds, side)) is not None:
-                values[side] = Quantity(kind.signals[signal].dimension).read(given, origin)
+                values[side] = Quantity(dimension).read(given, origin)
         except ValueError as error:
             problems.append(Problem(f"{key}.{side}", str(error), given))
     if len(values) == 2 and values["min"] > values["max"]:

@@ -6,7 +6,7 @@ from loopsim.components.base import Component
 from loopsim.inputs import dimensions as dim
 from loopsim.inputs.problems import Problem
 from loopsim.network.plan import JunctionPlan
-from loopsim.scenario.paths import Junction, PortName
+from loopsim.scenario.paths import Junction, PortName, side_of
 
 _LEVEL = 1e-6
 
@@ -53,7 +53,9 @@ def _survey(
         for name, port in junctions[here][1]:
             part = components[name]
             counts = with_minor_rises or not part.has_minor_rise
-            for other in part.ports:
+            for other in (
+                each for each in part.ports if side_of((name, each)) == side_of((name, port))
+            ):
                 height = group[here] + counts * (part.port_height(other) - part.port_height(port))
                 there = index_of.get((name, other), here)
                 if there not in group:

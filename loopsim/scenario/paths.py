@@ -15,6 +15,11 @@ Kinds = Mapping[str, type[Component] | None]
 _ARROW = re.compile(r"\s*(?:[-–—−]+>|→)\s*")
 
 
+def side_of(port: PortName) -> str:
+    """The part that a port belongs to, or its side, as in "hx.a", if it has sides."""
+    return ".".join([port[0], *port[1].split(".")[:-1]])
+
+
 def join_paths(
     paths: Mapping[str, Sequence[str]], kinds: Kinds, problems: list[Problem]
 ) -> list[Junction]:
@@ -25,7 +30,7 @@ def join_paths(
     for loop, own_paths in paths.items():
         key = f"loops.{loop}.paths"
         links = [link for path in own_paths for link in _links(path, kinds, key, problems)]
-        for part in dict.fromkeys(part for link in links for part, _ in link):
+        for part in dict.fromkeys(side_of(port) for link in links for port in link):
             if loop_of.setdefault(part, loop) != loop:
                 message = (
                     f'"{part}" is in the loop "{loop_of[part]}" too, but holds one fluid. Put all '
@@ -66,13 +71,19 @@ def _station(word: str, kinds: Kinds, is_first: bool) -> tuple[PortName, PortNam
     ports = kind.ports if (kind := kinds[name]) else (port or "inlet", "outlet")
     if not ports:
         raise ValueError(f'No liquid flows through "{name}". Take it out of the path.')
+    prefix = ""
+    if "." in ports[0]:
+        side, _, port = port.partition(".")
+        sides, prefix = list(dict.fromkeys(each.partition(".")[0] for each in ports)), f"{side}."
+        if side not in sides:
+            raise ValueError(f'Say which side of "{name}" is meant, as in "{name}.{sides[0]}".')
+        ports = tuple(each.removeprefix(prefix) for each in ports if each.startswith(prefix))
     if port and port not in ports:
         raise ValueError(f'"{name}" has no port "{port}". {suggest(port, ports)}')
-    if is_first:
-        return (name, port), (name, port or ports[-1])
-    if not port and "inlet" not in ports:
+    if not port and not is_first and "inlet" not in ports:
         raise ValueError(f'Say which port of "{name}" is meant, as in "{name}.{ports[0]}".')
-    return (name, port or "inlet"), (name, ports[0] if port == ports[-1] else ports[-1])
+    way_out = (port or ports[-1]) if is_first else ports[0] if port == ports[-1] else ports[-1]
+    return (name, prefix + (port or "inlet")), (name, prefix + way_out)
 
 
 def _groups(links: Iterable[tuple[PortName, PortName]]) -> list[tuple[PortName, ...]]:
@@ -94,15 +105,19 @@ def _loose_ends(
     for name, kind in kinds.items():
         if kind is None or not kind.ports:
             continue
-        if name not in loop_of:
-            message = "This is in no path. Add it to a loop's paths, or remove it."
+        sides = {port: side_of((name, port)) for port in kind.ports}
+        for side in dict.fromkeys(side for side in sides.values() if side not in loop_of):
+            message = f'"{side}" is in no path. Add it to a loop\'s paths, or remove the part.'
             problems.append(Problem(f"components.{name}", message))
-            continue
-        for port in kind.ports:
-            if (name, port) not in joined and (not kind.holds_pressure or (name, port) in named):
+        for port, side in sides.items():
+            may_hang = (kind.holds_pressure or port in kind.optional_ports) and (
+                name,
+                port,
+            ) not in named
+            if side in loop_of and (name, port) not in joined and not may_hang:
                 message = (
-                    f'The {port} of "{name}" is joined to nothing. Lead it back into the loop, or '
-                    "to a tank, an accumulator or a boundary."
+                    f'The {port.rpartition(".")[2]} of "{side}" is joined to nothing. Lead it back '
+                    "into the loop, or to a tank, an accumulator or a boundary."
                 )
-                problems.append(Problem(f"loops.{loop_of[name]}.paths", message))
+                problems.append(Problem(f"loops.{loop_of[side]}.paths", message))
     return problems

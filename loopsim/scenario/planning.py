@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from loopsim.components.base import Component, Site
+from loopsim.components.control.controller import Controller
 from loopsim.components.pumps.pump_map import PumpMap
 from loopsim.components.pumps.rotating import RunningPump
 from loopsim.inputs.problems import KeyedError, Problem
 from loopsim.network.plan import Buildable, LoopPlan, Plan
 from loopsim.scenario.checking import Checked
+from loopsim.scenario.control import with_control
 from loopsim.scenario.heights import with_heights
 from loopsim.solver.description import Description, PartDescription
 from loopsim.solver.result import Notice
@@ -29,7 +31,8 @@ class Planned:
 
 def make_plan(checked: Checked, files: Sequence[Path], problems: list[Problem]) -> Planned:
     """Prepare each component whose own entry and loop have passed, so that all mistakes show."""
-    components = checked.components
+    is_whole, failures = len(checked.components) == len(checked.kinds), dict[str, ValueError]()
+    components = with_control(checked.components, failures) if is_whole else checked.components
     members: dict[str, dict[str, None]] = {loop: {} for loop, _ in checked.junctions}
     loop_of: dict[str, dict[str, str]] = {name: {} for name in checked.kinds}
     for loop, ports in checked.junctions:
@@ -41,22 +44,22 @@ def make_plan(checked: Checked, files: Sequence[Path], problems: list[Problem]) 
         for name in checked.loops
         if name in members
     }
-    is_whole = len(components) == len(checked.kinds)
     sites, parts = {}, {}
     for name, component in components.items():
         own = loop_of[name]
-        refers_to_others = (
-            component.turns_shaft or getattr(component, "drive", None) in checked.kinds
-        )
         if (component.ports and not own) or not set(own.values()) <= set(loops):
             continue
-        if refers_to_others and not is_whole:
-            continue
-        sites[name] = Site(name, {port: loops[loop] for port, loop in own.items()}, components)
+        if not is_whole and (not component.ports or getattr(component, "measure", None)):
+            continue  # it refers to other parts, which may be the ones at fault
+        # A controller sees the parameters as they were given, not as it holds them.
+        seen = checked.components if isinstance(component, Controller) else components
+        sites[name] = Site(name, {port: loops[loop] for port, loop in own.items()}, seen, loops)
         try:
-            parts[name] = component.prepare(sites[name])
+            if name not in failures:
+                parts[name] = component.prepare(sites[name])
         except ValueError as error:
-            problems.append(_pinned(name, component, error))
+            failures[name] = error
+    problems += [_pinned(name, components[name], error) for name, error in failures.items()]
     junctions = with_heights(checked.junctions, components, problems) if is_whole else ()
     problems += _size_problems(components, members)
 
@@ -71,7 +74,7 @@ def make_plan(checked: Checked, files: Sequence[Path], problems: list[Problem]) 
         dimensions={
             f"{n}.{s}": signal.dimension
             for n in parts
-            for s, signal in components[n].signals.items()
+            for s, signal in components[n].signals_at(sites[n]).items()
         },
         shares={
             f"{name}.{key}": signal.share
@@ -96,15 +99,18 @@ def _plan_loop(checked: Checked, name: str, members: Sequence[Component]) -> Loo
         float(flow),
         loop.max_pressure or loop.pressure + _DEFAULT_OVERPRESSURE,
         is_sealed=not any(part.holds_pressure for part in members),
+        vapour=checked.vapours[name],
     )
 
 
 def _pinned(name: str, component: Component, error: ValueError) -> Problem:
     if not isinstance(error, KeyedError):
         return Problem(f"components.{name}", str(error))
-    value = getattr(component, error.key, None)
+    value = getattr(component, error.key, None) if error.value is None else error.value
     return Problem(
-        f"components.{name}.{error.key}", str(error), value if isinstance(value, str) else None
+        f"components.{name}.{error.key}",
+        str(error),
+        value if error.value is not None or isinstance(value, str | tuple) else None,
     )
 
 

@@ -13,6 +13,7 @@ from loopsim.fluids.custom import Fluid
 from loopsim.inputs.documents import read_document
 from loopsim.inputs.parameters import Origin
 from loopsim.inputs.problems import InputError, Problem
+from loopsim.network.equations import MissingSignalError
 from loopsim.network.symbols import numbers_of
 from loopsim.scenario.checking import Checked, check
 from loopsim.scenario.overrides import with_changes
@@ -22,6 +23,9 @@ from loopsim.solver import problem, transient
 from loopsim.solver.outcome import Outcome
 from loopsim.solver.result import Result, SolverError, StoppedEarly
 from loopsim.solver.steady import solve_steady
+
+# Each crossing of the saturation line is costly, and the mass is kept there by other means.
+_LIQUID_TOLERANCE, _BOILING_TOLERANCE = 1e-7, 1e-5
 
 Entries = Mapping[str, Any]
 
@@ -68,13 +72,21 @@ class Scenario:
 
     def _missing_signals(self) -> list[Problem]:
         """Some signals exist only with certain data, which only the built model can tell."""
+        wanted = {f'limits."{name}"': name for name in self._checked.limits}
+        measures = any(getattr(part, "measure", None) for part in self._checked.components.values())
+        try:
+            built = self._problem.equations.signal_names if wanted or measures else ()
+        except MissingSignalError as error:
+            wanted, built = {f"components.{error.args[0]}.measure": error.args[1]}, ()
         problems = []
-        for name in self._checked.limits:
-            if name not in self._problem.equations.signal_names:
+        for key, name in wanted.items():
+            if name not in built:
                 part, _, signal = name.partition(".")
                 meaning = self._checked.components[part].signals[signal].meaning
-                message = f'"{part}" lacks the data for this ({meaning}). Add them, or remove it.'
-                problems.append(Problem(f'limits."{name}"', message))
+                message = (
+                    f'"{part}" lacks the data for {signal} ({meaning}). Add them, or name another.'
+                )
+                problems.append(Problem(key, message))
         return problems
 
     @property
@@ -84,7 +96,9 @@ class Scenario:
 
     @cached_property
     def _problem(self) -> problem.Problem:
-        return problem.Problem(self._planned.plan, self._run.tolerance)
+        boils = any(loop.boiling for loop in self._checked.loops.values())
+        usual = _BOILING_TOLERANCE if boils else _LIQUID_TOLERANCE
+        return problem.Problem(self._planned.plan, self._run.tolerance or usual)
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "_problem"}
@@ -129,7 +143,10 @@ class Scenario:
                 for path, each in schedules.items()
                 if math.isinf(each.last_change)
             ]
-            raise InputError([Problem(f"components.{part}", message) for part in parts], self._name)
+            raise InputError(
+                [Problem(f"components.{part}", message) for part in dict.fromkeys(parts)],
+                self._name,
+            )
         return self._result(solve_steady(self._problem, self._run.max_steps))
 
     def _result(self, outcome: Outcome) -> Result:

@@ -20,8 +20,8 @@ class Run(Parameters):
     steady_tolerance: Annotated[float, Quantity(dim.TEMPERATURE_DIFFERENCE, least=1e-3)] = Field(
         0.02, description="How far any temperature may still have to go in a settled loop."
     )
-    tolerance: Annotated[float, Quantity(dim.RATIO, least=1e-11, most=1e-3)] = Field(
-        1e-7, description="The solver's error in one step, as a share of each state's scale."
+    tolerance: Annotated[float, Quantity(dim.RATIO, least=1e-11, most=1e-3)] | None = Field(
+        None, description="The solver's relative error in a step: 1e-7, or 1e-5 if a loop may boil."
     )
     max_steps: Count = Field(500_000, description="The run stops after this many solver steps.")
 
@@ -43,21 +43,12 @@ class Loop(Parameters):
     max_pressure: Pressure | None = Field(
         None, description="A warning above this. By default 100 bar over the starting pressure."
     )
-    boiling: bool = Field(
-        False, strict=True, description="Only false: a loop that boils is stopped."
-    )
+    boiling: bool = Field(False, strict=True, description="Let the fluid boil and condense.")
 
     @field_validator("paths", mode="before")
     @classmethod
     def _accept_one_path(cls, entry: Any) -> Any:
         return [entry] if isinstance(entry, str) else entry
-
-    @field_validator("boiling")
-    @classmethod
-    def _is_liquid(cls, boiling: bool) -> bool:
-        if boiling:
-            raise ValueError("Two-phase loops are not modelled. Remove this key.")
-        return boiling
 
 
 class LimitEntry(Parameters):

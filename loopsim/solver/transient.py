@@ -23,7 +23,8 @@ Progress = Callable[[float], None]
 MOST_STORED_VALUES = 50_000_000
 # The first segment after a jump. No shorter one is split further to resolve it.
 _OPENING = 0.03
-_GROWTH_AFTER_A_BEND = 5.0
+# What is integrated past a bend is thrown away, and bends come in company: so regrow slowly.
+_GROWTH_AFTER_A_BEND, _RECOVERY = 2.0, 1.4
 _MOST_FAILURES_IN_A_ROW = 12
 # The widest gap between samples, as shares of: the time since a jump, that between two corners
 # of the schedules, and the run.
@@ -122,7 +123,8 @@ class Run:
             self._length = max(1.5 * (stretch.time[bend + 1] - stretch.time[last]), _OPENING)
         elif stretch.is_whole:
             self._failures = 0
-            self._length, self._growth = max(length, (end - start) * self._growth), GROWTH
+            self._length = max(length, (end - start) * self._growth)
+            self._growth = min(self._growth * _RECOVERY, GROWTH)
         else:
             self._fail(end - start)
 
@@ -159,7 +161,7 @@ class Run:
         if np.any(
             np.abs(leaving - arriving) > 1e-6 * np.maximum(np.abs(before.levels), np.abs(arriving))
         ):
-            self._last_jump, self._length = self.time, _OPENING
+            self._last_jump, self._length, self._growth = self.time, _OPENING, GROWTH
 
     def _blame(self, alarm: Alarm) -> Event:
         return Event(self.problem.busiest_part(self._pieces[-1]), alarm, self.time)

@@ -66,6 +66,8 @@ class Performance:
     npsh_required: Value | None = None
     # The part of the pressure rise that lifts the liquid within an upright pump.
     lift: Value = 0.0
+    # A displacement pump's torque follows the pressure that it really makes.
+    torque_per_pascal: Value = 0.0
 
 
 class Hydraulics(Protocol):

@@ -38,4 +38,8 @@ class PumpMap:
 
     def sweep(self, speed: float, temperature: float, count: int = 81) -> dict[str, Array]:
         liquid = self.liquid_at(temperature)
-        return self.at(np.linspace(0, self.run_out(speed, liquid), count), speed, liquid)
+        flows = np.linspace(0, self.run_out(speed, liquid), count)
+        rises = self.at(flows, speed, liquid)["pressure_rise"]
+        highest = getattr(self.hydraulics, "highest_pressure", np.inf)
+        first = np.interp(highest, rises[::-1], flows[::-1]) if rises[0] > highest else 0.0
+        return self.at(np.linspace(first, flows[-1], count), speed, liquid)

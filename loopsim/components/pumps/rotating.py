@@ -7,27 +7,23 @@ from typing import Annotated, ClassVar, Self
 from pydantic import Field, model_validator
 
 from loopsim.components.base import Signal, Site
+from loopsim.components.heat.metal import Metal, Surroundings
 from loopsim.components.pumps.mechanical import Bearings, Seal
 from loopsim.components.pumps.performance import Hydraulics, Performance, Pumped
-from loopsim.components.pumps.suction import ALARM_HOLD, with_breakdown
-from loopsim.components.thermal import MATERIALS, Material, Surroundings
-from loopsim.components.two_port import TWO_PORT_SIGNALS, TwoPort, add_passage
+from loopsim.components.pumps.suction import ALARM_HOLD, publish_subcooling, with_breakdown
+from loopsim.components.two_port import TWO_PORT_SIGNALS, Passage, TwoPort, add_passage
 from loopsim.correlations import cavitation, kraeva, smoothing
 from loopsim.correlations.maths import GRAVITY, Value, absolute, clip, maximum, positive, where
 from loopsim.inputs import dimensions as dim
 from loopsim.inputs.parameters import (
-    Conductance,
-    HeatCapacity,
-    Parameters,
     Quantity,
     Scheduled,
     Varying,
 )
 from loopsim.inputs.problems import KeyedError
-from loopsim.network.elements import Alarm, Cell
+from loopsim.network.elements import Alarm
 from loopsim.network.part import Part
 
-_CLOSE_CASING_TIME = 0.1
 # Ranges are judged only in a pump that runs: above this share of its speed, changing by less
 # than this share in a second.
 _RUNNING_SPEED, _STEADY_SPEED = 0.02, 0.01
@@ -51,6 +47,8 @@ PUMP_SIGNALS = TWO_PORT_SIGNALS | {
     "npsh_available": Signal(dim.HEAD, "at the inlet"),
     "npsh_required": Signal(dim.HEAD, "where it is given"),
     "npsh_margin": Signal(dim.HEAD, "available less required, where that is given"),
+    "inlet_subcooling": Signal(dim.TEMPERATURE_DIFFERENCE, "below saturation; where it may boil"),
+    "subcooling_loss": Signal(dim.TEMPERATURE_DIFFERENCE, "what its heat takes of that; likewise"),
     "casing_temperature": Signal(dim.TEMPERATURE, "with a casing"),
     "heat_loss": Signal(dim.POWER, "to the surroundings; with surroundings"),
     "hydraulic_loss_power": _loss("all of the heat that no other loss accounts for", "Flow losses"),
@@ -58,29 +56,6 @@ PUMP_SIGNALS = TWO_PORT_SIGNALS | {
     "seal_power": _loss("with a seal", "Seal"),
     "bearing_power": _loss("with bearings", "Bearings"),
 }
-
-
-class Casing(Parameters):
-    """The pump's metal, at one temperature."""
-
-    heat_capacity: HeatCapacity | None = None
-    mass: Annotated[float, Quantity(dim.MASS, above=0)] | None = None
-    material: Material | None = None
-    conductance: Conductance | None = Field(
-        None, description="From the liquid. By default the casing follows the liquid closely."
-    )
-
-    @model_validator(mode="after")
-    def _is_given_one_way(self) -> Self:
-        self.one_of("heat_capacity", "mass")
-        self.one_of("material", "heat_capacity")
-        return self
-
-    @property
-    def capacity(self) -> Value:
-        if self.material is None or self.mass is None:
-            return self.heat_capacity
-        return self.mass * MATERIALS[self.material][1]
 
 
 class RotatingPump(TwoPort):
@@ -97,7 +72,7 @@ class RotatingPump(TwoPort):
     initial_speed: Annotated[float, Quantity(dim.SPEED)] | None = Field(
         None, description="With a drive. By default it starts at rest."
     )
-    casing: Casing | None = None
+    casing: Metal | None = Field(None, description="Links reach it as NAME.casing.")
     surroundings: Surroundings | None = None
     seal: Seal | None = None
     bearings: Bearings | None = None
@@ -107,6 +82,9 @@ class RotatingPump(TwoPort):
         self.one_of("speed", "drive")
         self.one_of("speed", "initial_speed", required=False)
         return self
+
+    def bodies(self) -> list[str]:
+        return super().bodies() + ["casing"] * bool(self.casing)
 
     def hydraulics(self, site: Site) -> Hydraulics:
         raise NotImplementedError
@@ -140,7 +118,7 @@ class Installation:
     drive: str | None
     inertia: float
     initial_speed: float | None
-    casing: Casing | None
+    casing: Metal | None
     surroundings: Surroundings | None
 
 
@@ -207,7 +185,8 @@ class RunningPump:
             shaft.wetted_by = shaft.wetted_by or cell
             if data.initial_speed is not None:
                 shaft.turning.initial = data.initial_speed
-        self._add_casing(part, cell)
+        self._add_casing(part, passage)
+        publish_subcooling(part, cell)
         part.signal(
             **pump_signals(hydraulics, performance, flow, speed, liquid),
             drive_torque=performance.torque + data.inertia * acceleration,
@@ -224,14 +203,10 @@ class RunningPump:
             flow + 0.01 * hydraulics.nominal_flow, Alarm("reverse_flow", backwards, ALARM_HOLD)
         )
 
-    def _add_casing(self, part: Part, cell: Cell) -> None:
+    def _add_casing(self, part: Part, passage: Passage) -> None:
         casing, surroundings = self.installation.casing, self.installation.surroundings
-        metal = None
-        if casing is not None:
-            assert cell.thermal is not None
-            metal = part.solid(casing.capacity, cell.thermal.initial)
-            close = casing.capacity / _CLOSE_CASING_TIME
-            part.conduct(cell, metal, close if casing.conductance is None else casing.conductance)
-            part.signal(casing_temperature=metal.temperature)
+        metal = casing.beside(part, passage) if casing else []
+        if metal:
+            part.expose("casing", metal)
         if surroundings is not None:
-            part.signal(heat_loss=surroundings.cool(part, metal or cell))
+            part.signal(heat_loss=surroundings.cool(part, metal[0] if metal else passage.cell))

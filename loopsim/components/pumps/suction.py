@@ -5,7 +5,7 @@ from dataclasses import replace
 from loopsim.components.pumps.performance import Hydraulics, Performance
 from loopsim.correlations import cavitation, smoothing
 from loopsim.correlations.maths import GRAVITY, Value, positive
-from loopsim.network.elements import Alarm, Port
+from loopsim.network.elements import Alarm, Cell, Port
 from loopsim.network.part import PRESSURE_SCALE, Part
 
 ALARM_HOLD = 0.2
@@ -21,10 +21,20 @@ def pressure_above_vapour(part: Part, port: Port) -> Value:
     return pressure - port.loop.liquid.vapour_pressure(port.arriving_temperature)
 
 
+def publish_subcooling(part: Part, cell: Cell) -> None:
+    if (vapour := part.loop.plan.vapour) is not None:
+        inlet = part.ports["inlet"]
+        part.signal(
+            inlet_subcooling=vapour.saturation_temperature(inlet.pressure)
+            - inlet.arriving_temperature,
+            subcooling_loss=cell.temperature - inlet.arriving_temperature,
+        )
+
+
 def with_breakdown(
     part: Part, pump: Hydraulics, sound: Performance, flow: Value, speed: Value, density: Value
 ) -> Performance:
-    """Break the head down for lack of NPSH. The torque stays, which is safe for sizing."""
+    """Break the head down for lack of NPSH. A rotodynamic pump keeps its torque, to be safe."""
     available = pressure_above_vapour(part, part.ports["inlet"]) / (density * GRAVITY)
     part.signal(npsh_available=available)
 
@@ -49,4 +59,5 @@ def with_breakdown(
         1 - smoothing.step(-flow, 0.0, 0.05 * pump.nominal_flow)
     )
     lost = made * (1 - cavitation.remaining_head(available, required))
-    return replace(sound, pressure_rise=sound.pressure_rise - lost)
+    torque = sound.torque - sound.torque_per_pascal * lost
+    return replace(sound, pressure_rise=sound.pressure_rise - lost, torque=torque)

@@ -6,7 +6,9 @@ from typing import Annotated, Any, ClassVar
 from pydantic import Field
 
 from loopsim.components.base import Signal, register
-from loopsim.components.two_port import TWO_PORT_SIGNALS, TwoPort
+from loopsim.components.resistance import Loss
+from loopsim.components.two_port import TWO_PORT_SIGNALS, Passage, TwoPort
+from loopsim.correlations.maths import Value
 from loopsim.inputs import dimensions as dim
 from loopsim.inputs.parameters import Scheduled, Varying, VaryingTemperature
 from loopsim.network.part import Part
@@ -14,8 +16,23 @@ from loopsim.network.part import Part
 HEAT_SIGNALS = TWO_PORT_SIGNALS | {"heat": Signal(dim.POWER, "into the liquid")}
 
 
+class ThermalPart(TwoPort):
+    """It loses no pressure unless told so."""
+
+    loss: Loss | None = None
+
+    def typical_flow(self) -> float | None:
+        return self.loss.flow if self.loss else None
+
+    def passage(self, part: Part, inertance: Value | None = None, cells: int = 1) -> Passage:
+        passage = super().passage(part, inertance, cells)
+        if self.loss is not None:
+            self.loss.apply(passage)
+        return passage
+
+
 @register("heater")
-class Heater(TwoPort):
+class Heater(ThermalPart):
     """Puts a set power into the liquid."""
 
     example: ClassVar[Mapping[str, Any]] = {"power": "200 W", "volume": "0.1 L"}
@@ -29,7 +46,7 @@ class Heater(TwoPort):
 
 
 @register("cooler")
-class Cooler(TwoPort):
+class Cooler(ThermalPart):
     """Exchanges heat between its mixed liquid and a sink, in either direction."""
 
     example: ClassVar[Mapping[str, Any]] = {"conductance": "10 W/K", "sink_temperature": "10 degC"}

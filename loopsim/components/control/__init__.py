@@ -1,0 +1,1 @@
+"""Parts that measure a signal and adjust a parameter."""

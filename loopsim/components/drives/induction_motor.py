@@ -1,0 +1,150 @@
+"""An induction motor from its rating plate, on the mains or on a converter."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from loopsim.components.base import Site, register
+from loopsim.components.drives.motor import Command, Current, Motor, Output
+from loopsim.correlations.maths import Value, absolute, sqrt
+from loopsim.correlations.references import Reference
+from loopsim.inputs import dimensions as dim
+from loopsim.inputs.parameters import Count, Quantity, Scheduled, Speed, Varying
+from loopsim.inputs.problems import KeyedError
+from loopsim.network.part import Part
+
+REFERENCE = Reference(
+    "Induction motor: Kloss's torque against slip, at constant volts per hertz",
+    "Kloss's formula through the rated and the breakdown torque; the rest is loopsim's own",
+)
+# The magnetising current, as a share of the rated one.
+_IDLE_CURRENT = 0.4
+
+
+@register("induction_motor")
+class InductionMotor(Motor):
+    """Torque by Kloss's formula, from the rating plate. Name it as a pump's `drive`."""
+
+    example: ClassVar[Mapping[str, Any]] = {
+        "rated_power": "250 W",
+        "rated_speed": "2800 rpm",
+        "rated_frequency": "50 Hz",
+        "poles": 2,
+        "efficiency": 0.7,
+        "breakdown_ratio": 2.5,
+        "inertia": "4e-4 kg*m^2",
+    }
+
+    rated_power: Annotated[float, Quantity(dim.POWER, above=0)] = Field(description="At the shaft.")
+    rated_speed: Speed
+    rated_frequency: Annotated[float, Quantity(dim.FREQUENCY, above=0)]
+    poles: Count
+    efficiency: Annotated[float, Quantity(dim.FRACTION, above=0, most=1)] = Field(
+        description="Rated."
+    )
+    breakdown_ratio: Annotated[float, Quantity(dim.RATIO, above=1)] = Field(
+        description="Most over rated torque."
+    )
+    starting_ratio: Annotated[float, Quantity(dim.RATIO, above=0)] | None = Field(
+        None,
+        description="Starting over rated torque. By default Kloss's, which is low for deep bars.",
+    )
+    rated_current: Current | None = None
+    frequency: Annotated[Varying, Scheduled(dim.FREQUENCY, least=0)] | None = Field(
+        None, description="Of a converter, whose voltage follows it. By default the rated one."
+    )
+    voltage_ratio: Annotated[Varying, Scheduled(dim.RATIO, least=0)] = Field(
+        1.0,
+        validate_default=True,
+        description="Over the proper voltage. Torque goes with its square.",
+    )
+
+    @model_validator(mode="after")
+    def _plate_is_possible(self) -> Self:
+        synchronous = self.synchronous(self.rated_frequency)
+        if self.poles % 2 or not 0.5 * synchronous < self.rated_speed < synchronous:
+            raise KeyedError(
+                "poles",
+                f"That makes the field turn at {dim.SPEED.show(synchronous)}, which must be a little "
+                "above rated_speed. Give the even number of poles, not of pairs.",
+            )
+        if self.efficiency > self.rated_speed / synchronous:
+            raise KeyedError(
+                "efficiency", "Its slip alone loses more than this allows. Check both."
+            )
+        return self
+
+    def synchronous(self, frequency: Value) -> Value:
+        return 4 * math.pi * frequency / self.poles
+
+    def electrics(self, site: Site) -> "_Cage":
+        site.references.append(REFERENCE)
+        site.assumptions.append(
+            "Its losses and current away from its rating are estimates, whatever its temperature."
+        )
+        return _Cage(self)
+
+
+@dataclass(frozen=True)
+class _Cage:
+    data: InductionMotor
+
+    @property
+    def top_speed(self) -> Value:
+        return self.data.synchronous(self.data.rated_frequency)
+
+    @property
+    def damping(self) -> Value:
+        return (
+            self.data.rated_power / self.data.rated_speed / (self.top_speed - self.data.rated_speed)
+        )
+
+    @property
+    def command(self) -> Command:
+        return Command("frequency", self.data.rated_frequency)
+
+    def _torque_ratio(self, slip: Value) -> Value:
+        """Over the rated torque, at a slip in rad/s."""
+        motor, most = self.data, self.data.breakdown_ratio
+        rated_slip = self.top_speed - motor.rated_speed
+        breakdown_slip = rated_slip * (most + sqrt(most**2 - 1))
+
+        def kloss(slip: Value) -> Value:
+            return 2 * most * slip * breakdown_slip / (slip**2 + breakdown_slip**2)
+
+        if motor.starting_ratio is None:
+            return kloss(slip)
+        # Deep bars add torque at high slip only, and this leaves the rated point where it is.
+        bars = (
+            (slip**2 - rated_slip**2)
+            * slip**2
+            / ((self.top_speed**2 - rated_slip**2) * self.top_speed**2)
+        )
+        return kloss(slip) * (
+            1
+            + (motor.starting_ratio / kloss(self.top_speed) - 1)
+            * bars
+            / (0.5 + 0.5 * bars**2) ** 0.5
+        )
+
+    def output(self, part: Part, speed: Value, on: Value, resistance_gain: Value) -> Output:
+        motor = self.data
+        field = self.top_speed if motor.frequency is None else motor.synchronous(motor.frequency)
+        flux, rated_torque = on * motor.voltage_ratio**2, motor.rated_power / motor.rated_speed
+        torque = flux * rated_torque * self._torque_ratio(field - speed)
+        rotor_loss, rated_rotor_loss = (
+            torque * (field - speed),
+            rated_torque * (self.top_speed - motor.rated_speed),
+        )
+        # The rotor's loss goes with the square of the load current.
+        square = (
+            flux * _IDLE_CURRENT**2
+            + (1 - _IDLE_CURRENT**2) * absolute(rotor_loss) / rated_rotor_loss
+        )
+        stator_loss = (motor.rated_power * (1 / motor.efficiency - 1) - rated_rotor_loss) * square
+        if motor.rated_current is not None:
+            part.signal(current=motor.rated_current * sqrt(square + 1e-30))
+        return Output(torque, rotor_loss + stator_loss, field)

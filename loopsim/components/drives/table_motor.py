@@ -1,0 +1,105 @@
+"""Any drive whose torque is known against its speed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from loopsim.components.base import Site, register
+from loopsim.components.drives.motor import Command, Motor, Output
+from loopsim.correlations import splines
+from loopsim.correlations.maths import Value, minimum, positive
+from loopsim.correlations.splines import Spline
+from loopsim.inputs import dimensions as dim
+from loopsim.inputs.parameters import Columns, Scheduled, Varying
+from loopsim.inputs.problems import KeyedError
+from loopsim.inputs.tables import Table
+from loopsim.network.elements import Alarm
+from loopsim.network.part import Part
+
+_COLUMNS = {"speed": dim.SPEED, "torque": dim.TORQUE, "power": dim.POWER, "current": dim.CURRENT}
+
+
+@register("table_motor")
+class TableMotor(Motor):
+    """A drive from a table of torque against speed, joined by straight lines."""
+
+    example: ClassVar[Mapping[str, Any]] = {
+        "table": {
+            "columns": ["speed [rpm]", "torque [N*m]", "power [W]"],
+            "rows": [[0, 1.2, 400], [2500, 1, 380], [3200, 0, 20]],
+        },
+        "inertia": "1e-4 kg*m^2",
+    }
+
+    table: Annotated[Table, Columns(_COLUMNS)] = Field(
+        description="Speed from 0, and torque; optionally electrical power, and current."
+    )
+    throttle: Annotated[Varying, Scheduled(dim.FRACTION, least=0, most=1)] = Field(
+        1.0, validate_default=True, description="The share of the table's values that it gives."
+    )
+
+    @model_validator(mode="after")
+    def _table_is_a_motor(self) -> Self:
+        table = self.table
+        for name in ("torque", *(table.columns.keys() - {"speed"})):
+            speeds, _ = table.pairs(table.require("speed"), table.require(name))
+            if len(speeds) < 2 or speeds[0] != 0 or np.any(np.diff(speeds) <= 0):
+                raise KeyedError(
+                    "table", f"Give the {name} at two or more different speeds, from 0."
+                )
+        if "power" in table and np.any(table["power"] < table["speed"] * table["torque"]):
+            raise KeyedError(
+                "table", "A row gives more power than it takes. Its power is the electrical."
+            )
+        return self
+
+    def electrics(self, site: Site) -> "_Curves":
+        def joined(name: str) -> Spline | None:
+            if name not in self.table:
+                return None
+            speeds, values = self.table.pairs("speed", name)
+            return splines.broken_line(speeds, values, 1e-3 * float(np.abs(values).max()) + 1e-12)
+
+        if "power" not in self.table:
+            site.assumptions.append("Its table has no power, so it is taken to lose nothing.")
+        torque = joined("torque")
+        assert torque is not None
+        strongest = float(np.nanmax(np.abs(self.table["torque"]))) + 1e-12
+        return _Curves(
+            torque,
+            joined("power"),
+            joined("current"),
+            self.throttle,
+            torque.end,
+            strongest / torque.end,
+        )
+
+
+@dataclass(frozen=True)
+class _Curves:
+    torque: Spline
+    power: Spline | None
+    current: Spline | None
+    throttle: Varying
+    top_speed: float
+    damping: float
+
+    @property
+    def command(self) -> Command:
+        return Command("throttle", 1.0)
+
+    def output(self, part: Part, speed: Value, on: Value, resistance_gain: Value) -> Output:
+        share = on * self.throttle
+        torque = share * self.torque(speed)
+        loss = 0.0 if self.power is None else positive(share * self.power(speed) - torque * speed)
+        if self.current is not None:
+            part.signal(current=share * self.current(speed))
+        beyond = Alarm(
+            "extrapolation", "turns at {speed}, beyond its table. Give more of it.", hold=1.0
+        )
+        inside = minimum(speed / self.top_speed + 0.02, 1.02 - speed / self.top_speed)
+        part.watch(share * inside, beyond)
+        return Output(torque, loss, self.throttle * self.top_speed)

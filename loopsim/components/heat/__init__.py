@@ -1,0 +1,1 @@
+"""Parts that store, carry and reject heat."""

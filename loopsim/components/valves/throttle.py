@@ -1,0 +1,145 @@
+"""A throttle valve that shuts tight, and what all valves share."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from loopsim.components.base import Signal, Site, register
+from loopsim.components.two_port import TWO_PORT_SIGNALS, Passage, TwoPort
+from loopsim.correlations import smoothing, splines
+from loopsim.correlations.maths import Value, absolute, clip, exp, log
+from loopsim.correlations.splines import Spline
+from loopsim.inputs import dimensions as dim
+from loopsim.inputs.parameters import Columns, Duration, Flow, Quantity, Scheduled, Varying
+from loopsim.inputs.problems import KeyedError
+from loopsim.inputs.tables import Table
+from loopsim.network.elements import Face
+from loopsim.network.part import Part
+from loopsim.network.plan import Buildable
+
+# Kv is the flow of a liquid of this density under this pressure drop.
+_KV_DENSITY, _KV_DROP = 1000.0, 1e5
+# Over this last stretch an equal-percentage valve leaves its law, to shut tight.
+_SEATING = 0.02
+
+VALVE_SIGNALS = TWO_PORT_SIGNALS | {"opening": Signal(dim.FRACTION, "where the valve stands")}
+Opening = Annotated[Varying, Scheduled(dim.FRACTION, least=0, most=1)]
+
+
+def gate(face: Face, kv: Value, share: Value) -> Value:
+    """Let a face shut, and return k such that its loss, k m |m| / ρ, is that of `share` of Kv.
+
+    The momentum balance is multiplied through by the share, which is thus never a divisor.
+    The face's inertance then grows as it shuts, as a real gap's does.
+    """
+    gap = smoothing.magnitude(share, smoothing.OPENING_WIDTH)
+    stiffness = _KV_DROP / (_KV_DENSITY * kv**2) / gap
+    face.coupling = share**2 / gap
+    face.pressure_gain -= stiffness * (smoothing.OPENING_WIDTH * kv / 2) * face.mass_flow
+    return stiffness
+
+
+def throttle(passage: Passage, kv: Value, share: Value) -> None:
+    """Make a passage lose Δp = (ρ/1000) (Q / (share · Kv))² bar, and pass nothing when shut."""
+    stiffness, _ = (gate(face, kv, share) for face in passage.faces)
+    passage.resist(lambda flow, fluid: stiffness * flow * absolute(flow) / fluid.density)
+
+
+class AnyValve(TwoPort):
+    """A kind of valve says where it is told to stand, and how it is plumbed."""
+
+    signals: ClassVar[Mapping[str, Signal]] = VALVE_SIGNALS
+
+    kv: Flow = Field(description="The flow of water under 1 bar, fully open.")
+    characteristic: Literal["linear", "equal-percentage"] = Field(
+        "linear", description="How Kv follows the opening. Viscosity plays no part."
+    )
+    rangeability: Annotated[float, Quantity(dim.RATIO, above=1)] = Field(
+        50.0, description="R of an equal-percentage valve, whose Kv goes with R^(opening - 1)."
+    )
+    table: Annotated[Table, Columns({"opening": dim.FRACTION, "kv_share": dim.FRACTION})] | None = (
+        Field(None, description="Its own characteristic: kv_share against opening, from 0 to 1.")
+    )
+    stroke_time: Duration | None = Field(None, description="From shut to open, at its fastest.")
+    response_time: Duration = Field(0.02, description="The lag with which it moves.")
+
+    @model_validator(mode="after")
+    def _table_is_a_characteristic(self) -> Self:
+        if self.table is None:
+            return self
+        if "characteristic" in self.model_fields_set:
+            raise KeyedError("table", "This conflicts with characteristic. Keep one of the two.")
+        opening, share = self.table.pairs(
+            self.table.require("opening"), self.table.require("kv_share")
+        )
+        is_ordered = (
+            len(opening) > 1 and np.all(np.diff(opening) > 0) and np.all(np.diff(share) >= 0)
+        )
+        if not (
+            is_ordered and (opening[0], opening[-1]) == (0, 1) and share[0] >= 0 and share[-1] <= 1
+        ):
+            raise KeyedError(
+                "table", "Give openings from 0 to 1, and shares that rise within 0 to 1."
+            )
+        return self
+
+    def typical_flow(self) -> float:
+        return self.kv
+
+    def prepare(self, site: Site) -> Buildable:
+        super().prepare(site)
+        curve = (
+            splines.broken_line(*self.table.pairs("opening", "kv_share"), 1e-3)
+            if self.table
+            else None
+        )
+        return Trim(self.model_copy(update={"table": None}), curve)
+
+    def build_with(self, part: Part, trim: "Trim") -> None:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Trim:
+    """A valve's moving parts."""
+
+    valve: AnyValve
+    curve: Spline | None
+
+    def build(self, part: Part) -> None:
+        self.valve.build_with(part, self)
+
+    def follow(self, part: Part, command: Value, start: Value) -> Value:
+        """Return the opening, which trails the command."""
+        valve, opening = self.valve, part.state("other", start, scale=0.1)
+        opening.rate = (command - opening.value) / valve.response_time
+        if valve.stroke_time is not None:
+            opening.rate = clip(opening.rate, -1 / valve.stroke_time, 1 / valve.stroke_time)
+        part.signal(opening=clip(opening.value, 0.0, 1.0))
+        return opening.value
+
+    def share(self, opening: Value) -> Value:
+        if self.curve is not None:
+            return self.curve(opening)
+        if self.valve.characteristic == "linear":
+            return opening
+        return exp(log(self.valve.rangeability) * (opening - 1)) * clip(
+            opening / _SEATING, -1.0, 1.0
+        )
+
+
+@register("valve")
+class Valve(AnyValve):
+    """A throttle: Δp = (ρ/1000) (Q / Kv)² bar, with Kv following its opening."""
+
+    example: ClassVar[Mapping[str, Any]] = {"kv": "1.5 m^3/h", "opening": 0.6}
+
+    opening: Opening = Field(1.0, validate_default=True, description="0 is tight.")
+
+    def build_with(self, part: Part, trim: Trim) -> None:
+        throttle(
+            self.passage(part), self.kv, trim.share(trim.follow(part, self.opening, self.opening))
+        )
