@@ -49,7 +49,7 @@ def rig(name, flow, /, backwards=False, **changes):
             paths.append(f"feed -> to {len(parts) - 1} -> part.{port}")
     pressure = 3e5
     if "saturation_temperature" in kind.example:  # it must agree with the tank on the pressure
-        parts["part"]["saturation_temperature"] = 490.0
+        parts["part"] |= {"saturation_temperature": 490.0, "volume": 0.02, "vapour_volume": 0.02}
         pressure = float(find_liquid("rm-oil").vapour_pressure(490.0))
     return scenario(paths, parts, 20.0, "rm-oil", run={"tolerance": 1e-8}, pressure=pressure)
 

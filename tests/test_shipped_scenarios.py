@@ -40,14 +40,14 @@ def test_doubling_the_cells_moves_no_headline_figure_by_one_per_cent(path):
     coarse, fine = as_shipped(path), loopsim.load(path).with_values(doubled).simulate()
     readings = Readings(coarse)
     cold = coarse.time[readings.cold_row]
-    for signal in (row.signal for row in readings.rows):
+    for signal, has_peak in ((row.signal, bool(row.peak)) for row in readings.rows):
         figures = [
             [np.interp(cold, each.time, each[signal]), each[signal][-1], np.abs(each[signal]).max()]
             for each in (coarse, fine)
         ]
         # A temperature is judged against its own swing, and not against absolute zero.
         size = max(np.ptp(coarse[signal]), 10) if "temperature" in signal else figures[0][2]
-        count = 2 if "flow_ratio" in signal else 3
+        count = 2 + has_peak
         assert figures[1][:count] == pytest.approx(figures[0][:count], abs=0.01 * size), signal
 
 

@@ -59,22 +59,28 @@ def _solve(
             result = solve(scenario)
         except (SolverError, Interrupted) as failure:
             result = failure.result
+    # Neither a closed pipe nor a full disk may cost the other its results.
+    try:
+        _show(result, as_json)
+    finally:
+        if out is not None:
+            with common.refusing(as_json=False), common.writing(out):
+                outputs.save(result, out)
+    if out is not None and not as_json:
+        print(f"Report: {out / 'report.html'}")
+    if result.status == "stopped":
+        raise typer.Exit(common.STOPPED)
+    if not result.limits_met:
+        raise typer.Exit(common.LIMIT_BROKEN)
+
+
+def _show(result: "Result", as_json: bool) -> None:
     if as_json:
         common.print_json(result.summary())
     else:
         from loopsim.report.terminal import print_result
 
         print_result(common.console(), result)
-    if out is not None:
-        # The figures are on the screen already, so a full disk loses nothing but the files.
-        with common.refusing(as_json=False), common.writing(out):
-            outputs.save(result, out)
-        if not as_json:
-            print(f"Report: {out / 'report.html'}")
-    if result.status == "stopped":
-        raise typer.Exit(common.STOPPED)
-    if not result.limits_met:
-        raise typer.Exit(common.LIMIT_BROKEN)
 
 
 @contextmanager

@@ -73,7 +73,7 @@ class Loss(Parameters):
 
 @register("resistance")
 class Resistance(Loss, TwoPort):
-    """A loss known at one flow: Δp = Δp₀ (Q/Q₀)ⁿ, times (ρ/ρ₀)ⁿ⁻¹ (μ/μ₀)²⁻ⁿ if ρ₀ and μ₀ are given."""
+    """A known loss: Δp = Δp₀ (Q/Q₀)ⁿ, times (ρ/ρ₀)ⁿ⁻¹ (μ/μ₀)²⁻ⁿ if ρ₀ and μ₀ are given."""
 
     example: ClassVar[Mapping[str, Any]] = {"flow": "0.2 L/s", "pressure_drop": "50 kPa"}
 

@@ -60,7 +60,7 @@ class Passage:
         return [(before.mass_flow + after.mass_flow) / 2 for before, after in pairwise(self.faces)]
 
     def mean_temperatures(self, conductances: Sequence[Value]) -> list[Value]:
-        """Each cell's, between its inflow's and its own, which makes a row of few cells accurate."""
+        """Each cell's, between its inflow's and its own, which makes few cells accurate."""
         inlet, outlet = self.faces[0].start, self.faces[-1].end
         assert isinstance(inlet, Port) and isinstance(outlet, Port)
         means = [cell.temperature for cell in self.cells]

@@ -9,13 +9,14 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator
 
 from loopsim.correlations.splines import Array
 from loopsim.inputs import dimensions as dim
 from loopsim.inputs.dimensions import DisplayUnit, show_number
 from loopsim.report.readings import Readings, label_of
-from loopsim.report.style import COLOURS, TONES, legend_beside
+from loopsim.report.style import COLOURS, FAINT, legend_beside
 
 _MOST_LINES = 6
 _PEAKS_MATTER = ("Torque", "Power", "Current")
@@ -179,9 +180,9 @@ def _draw_window(
                 and low - (high - low) / 3 < bound < high + (high - low) / 3
             ):
                 ends = (start, window.time[-1])
-                entries["limit"] = axes.plot(ends, (bound, bound), "--", color=TONES["bad"], lw=1)[
-                    0
-                ]
+                colour = COLOURS[panel.signals.index(limit.signal)]
+                axes.plot(ends, (bound, bound), "--", color=colour, lw=1)
+                entries["limit"] = Line2D([], [], ls="--", color=FAINT, lw=1)
                 slack = 0.05 * (high - low) * (axes.get_yscale() == "linear")
                 axes.set_ylim(min(low, bound - slack), max(high, bound + slack))
     return entries
@@ -197,7 +198,7 @@ def _scale(axes: Axes, panel: Panel, values: Array) -> None:
         axes.minorticks_off()
         return
     # A signal that hardly moves must look flat, not as if its noise mattered.
-    least = 1.0 if panel.title == "Temperature" else max(0.1 * max(abs(low), abs(high)), 1e-3)
+    least = 1.0 if panel.title == "Temperature" else 0.1 * max(abs(low), abs(high)) or 1.0
     span, middle = max(high - low, least), (low + high) / 2
     axes.set_ylim(middle - 0.58 * span, middle + 0.72 * span)
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], min_n_ticks=3))

@@ -46,8 +46,8 @@ _LABELS = {
     "drive_torque": "torque with spin-up",
 }
 _WORST_WHEN_LOW = ("npsh_available", "inlet_subcooling", "voltage")
-# Ratios to a flow that starts from zero.
-_WITHOUT_PEAK = ("flow_ratio", "flow_ratio_limit")
+# Ratios to a flow that starts from zero, and a difference that any passing front swamps.
+_WITHOUT_PEAK = ("flow_ratio", "flow_ratio_limit", "subcooling_loss")
 # A start is over when flow and speed change by less than this while as long again passes.
 _STARTED = 0.02
 _LEDGER_LIMIT = 1e-4

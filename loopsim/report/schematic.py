@@ -62,7 +62,8 @@ def schematic_of(readings: Readings, loop: str) -> Schematic:
                     (x + side * direction * 58, y, direction * (1 if final > 0 else -1))
                 )
     for junction, heights in heights_at.items():
-        drawing.lines.append((x_of[junction], min(heights), x_of[junction], max(heights)))
+        if junction >= 0:
+            drawing.lines.append((x_of[junction], min(heights), x_of[junction], max(heights)))
         drawing.dots += [
             (x_of[junction], y)
             for y in set(heights)

@@ -90,7 +90,7 @@ def _read_gain(entry: Any, output: Dimension, measured: Dimension) -> float:
 
 @register("pid")
 class Pid(Controller):
-    """Adjusts any parameter that a schedule could change, to hold any signal. It does not wind up."""
+    """Holds any signal by any parameter that a schedule could change. It does not wind up."""
 
     example: ClassVar[Mapping[str, Any]] = {
         "measure": "tank.temperature",
@@ -141,7 +141,7 @@ class Pid(Controller):
 
 @register("speed_controller")
 class SpeedController(Controller):
-    """Holds a motor's speed, by a DC motor's voltage, an induction motor's frequency or a throttle."""
+    """Holds a motor's speed by its voltage, its frequency or its throttle, as its kind has."""
 
     example: ClassVar[Mapping[str, Any]] = {
         "motor": "motor",

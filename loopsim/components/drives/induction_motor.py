@@ -68,7 +68,7 @@ class InductionMotor(Motor):
         if self.poles % 2 or not 0.5 * synchronous < self.rated_speed < synchronous:
             raise KeyedError(
                 "poles",
-                f"That makes the field turn at {dim.SPEED.show(synchronous)}, which must be a little "
+                f"That makes the field turn at {dim.SPEED.show(synchronous)}, which must be just "
                 "above rated_speed. Give the even number of poles, not of pairs.",
             )
         if self.efficiency > self.rated_speed / synchronous:

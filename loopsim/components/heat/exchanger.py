@@ -51,7 +51,7 @@ class HeatExchanger(Component):
     def prepare(self, site: Site) -> Buildable:
         if self.volume is None:
             site.assumptions.append(
-                f"Its volume is not given: each side holds {DEFAULT_RESIDENCE:g} s of its loop's flow."
+                f"Its volume is not given: each side holds {DEFAULT_RESIDENCE:g} s of flow."
             )
         return self
 

@@ -76,7 +76,7 @@ class Metal(HeatStore):
 
     conductance: Annotated[float, Quantity(dim.CONDUCTANCE, above=0)] | None = Field(
         None,
-        description="To the liquid, in series with any tubes' film. With neither, it follows closely.",
+        description="To the liquid, in series with any tubes' film. By default it is close.",
     )
 
     def beside(self, part: Part, passage: Passage, film: Film | None = None) -> list[Solid]:

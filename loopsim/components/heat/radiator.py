@@ -102,7 +102,7 @@ class Orbit(Parameters):
 
 @register("radiator")
 class Radiator(Channelled):
-    """Rejects η A [ε σ (T⁴ - T_sink⁴) - α (solar + albedo) - ε planet], with T that of its panel."""
+    """Rejects η A [ε σ (T⁴ - T_sink⁴) - α (solar + albedo) - ε planet], at its panel's T."""
 
     example: ClassVar[Mapping[str, Any]] = {
         "area": "2 m^2",

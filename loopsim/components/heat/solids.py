@@ -1,6 +1,7 @@
 """Solids outside the paths, and the links that carry heat between bodies."""
 
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
@@ -84,7 +85,7 @@ class ThermalLink(Component):
     }
 
     between: tuple[str, str] = Field(
-        description="Two of: a mass, a heat_sink, or NAME.wall, .casing, .winding, .plate, .panel, .liquid."
+        description="A mass, a heat_sink, or NAME.wall, .casing, .winding, .plate, .panel, .liquid."
     )
     conductance: Annotated[Varying, Scheduled(dim.CONDUCTANCE, least=0)] | None = None
     radiative_area: Area | None = Field(
@@ -131,7 +132,7 @@ class ThermalLink(Component):
 
 
 def _overlaps(first: int, second: int) -> Iterator[tuple[int, int, float]]:
-    """Lay two rows of equal length side by side, and give the share that each pair has in common."""
+    """Lay two rows of cells side by side, and give the share that each pair has in common."""
     edges = sorted({k * second for k in range(first + 1)} | {k * first for k in range(second + 1)})
-    for start, end in zip(edges, edges[1:], strict=False):
+    for start, end in pairwise(edges):
         yield start // second, start // first, (end - start) / (first * second)
