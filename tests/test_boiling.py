@@ -155,3 +155,12 @@ def test_a_pumps_heat_takes_from_its_subcooling():
 def test_a_fluid_with_no_vapour_data_cannot_boil():
     with pytest.raises(InputError, match=r"boiling = true: The vapour of rm-oil is not known"):
         loopsim.load(AMMONIA).with_values({"loops.main.fluid": "rm-oil"})
+
+
+@pytest.mark.parametrize("flow", [2.5e-6, 4e-6, 1e-5])
+def test_vapour_collapses_without_a_blow(flow):
+    changes = {"run.duration": "4 h", "components.feed.flow": flow}
+    result = loopsim.load(AMMONIA).with_values(changes).simulate()
+    assert result["evaporator.temperature"][-1] == pytest.approx(263.15, abs=0.05)
+    assert np.abs(result["evaporator.inlet_pressure"] - 9e5).max() < 0.5e5
+    assert ledger_error(result) < 1e-4

@@ -79,6 +79,7 @@ def test_a_screw_passes_through_its_measured_point(power):
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
+        ({"starts": 200}, "starts.*cover the screw"),
         ({"land_width": "300 mm"}, "land_width.*groove factor"),
         ({"rated": {"speed": SPEED, "flow": 3e-3, "head": 10.0}}, r"rated\.flow.*carry only"),
         (

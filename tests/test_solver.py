@@ -298,3 +298,13 @@ def test_the_direct_solve_warns_of_a_surge():
     loop = scenario(["tank -> pump -> load -> tank", "pump -> spring"], parts)
     assert "unstable" in dict(codes(loop.steady()))
     assert codes(loop.with_values({"components.load.flow": 6e-4}).steady()) == []
+
+
+def test_the_ledger_catches_energy_that_a_part_does_not_book():
+    class Unbooked(Heater):
+        def build(self, part):
+            self.passage(part).cell.heat += self.power
+
+    result = line(Unbooked(power=100.0)).simulate()
+    assert ledger_error(result) == pytest.approx(1, abs=0.01)
+    assert codes(result) == [("ledger", None)]

@@ -12,12 +12,15 @@ import casadi
 from casadi import SX
 
 from loopsim.correlations.maths import GRAVITY, Value, maximum, negative, positive, sqrt
-from loopsim.correlations.smoothing import FLOW_WIDTH
+from loopsim.correlations.smoothing import FLOW_WIDTH, sign
 from loopsim.network.elements import Cell, Face, Loop, Port, State
 from loopsim.network.part import Network
 
 # Sound is far slower in a boiling flow.
 _SHORTEST_SOUND_DAMPING, _TWO_PHASE_DAMPING = 2e-3, 0.05
+# Where it may boil: the most that damping adds, as a share of the loop's pressure, and the net
+# inflow, in nominal flows, that a cell resists with the whole of that pressure.
+_MOST_DAMPING, _FASTEST_COLLAPSE = 0.1, 5.0
 # A step across the saturation line loses mass, which is made good over this time.
 _CHARGE_TIME = 1.0
 # Keep a junction's mixing and pressure defined when nothing flows, or nothing can.
@@ -68,10 +71,7 @@ def write_balances(network: Network, junctions: Sequence[Sequence[Port]]) -> Hol
         _carry_through_junction(network, branches, inflows)
 
     damping = _sound_damping(network)
-    pushing = {
-        cell: cell.fluid.pressure + damping[cell.loop] * _rates(cell, inflows[cell])[2]
-        for cell in network.cells
-    }
+    pushing = {cell: _pushing(cell, inflows[cell], damping[cell.loop]) for cell in network.cells}
     accelerations: dict[Face, Value] = {}
     for face in inner:
         start, end = face.cells
@@ -102,9 +102,9 @@ def write_balances(network: Network, junctions: Sequence[Sequence[Port]]) -> Hol
 def _branches(network: Network, junctions: Sequence[Sequence[Port]]) -> list[list[Branch]]:
     """Return each junction's branches, with the one whose flow needs no state last."""
     by_port = {
-        side: Branch(side, face, face.cells[0], sign)
+        side: Branch(side, face, face.cells[0], towards)
         for face in network.faces
-        for side, sign in ((face.start, -1), (face.end, 1))
+        for side, towards in ((face.start, -1), (face.end, 1))
         if isinstance(side, Port)
     }
 
@@ -200,6 +200,17 @@ def _sound_damping(network: Network) -> dict[Loop, Value]:
         )
         for loop in volume
     }
+
+
+def _pushing(cell: Cell, inflows: _Inflows, damping: Value) -> Value:
+    """The pressure with which a cell acts on its faces: its own, and what damps its changes."""
+    viscous, loop = damping * _rates(cell, inflows)[2], cell.loop
+    if loop.plan.vapour is None or cell.filling is None:
+        return cell.fluid.pressure + viscous
+    # In equilibrium, cold liquid would collapse a vapour at once, and strike without bound.
+    most = _MOST_DAMPING * loop.start.pressure
+    inrush = positive(inflows.mass) / (_FASTEST_COLLAPSE * loop.mass_flow) if cell.is_rigid else 0.0
+    return cell.fluid.pressure + most * sign(viscous, most) + loop.start.pressure * inrush**2
 
 
 def _rates(cell: Cell, inflows: _Inflows) -> tuple[Value, Value, Value]:

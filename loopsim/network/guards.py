@@ -89,6 +89,8 @@ def _guards(loop: Loop, cells: list[Cell]) -> list[tuple[Value, Alarm]]:
     highest = -_least(cells, lambda cell: -cell.fluid.pressure)
     compression = (highest - loop.start.pressure) * loop.start.density_per_pascal
     above_vapour = _least(cells, lambda cell: cell.fluid.pressure - cell.fluid.vapour_pressure)
+    # A little vapour overheats in an instant, before a flow has started.
+    hot_hold = _BOILING_HOLD if loop.plan.vapour else 0.0
     ends = f"at {{temperature}}, where the data of {name} end."
     guards = [
         (
@@ -97,7 +99,9 @@ def _guards(loop: Loop, cells: list[Cell]) -> list[tuple[Value, Alarm]]:
         ),
         (
             liquid.span.high + _RANGE_SLACK - hottest,
-            Alarm("fluid_range", f"is too hot {ends} Cool it, or extend them.", stops=True),
+            Alarm(
+                "fluid_range", f"is too hot {ends} Cool it, or extend them.", hot_hold, stops=True
+            ),
         ),
         (
             _RANGE_SLACK - maximum(liquid.trusted.low - coldest, hottest - liquid.trusted.high),

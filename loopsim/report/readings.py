@@ -50,7 +50,6 @@ _WORST_WHEN_LOW = ("npsh_available", "inlet_subcooling", "voltage")
 _WITHOUT_PEAK = ("flow_ratio", "flow_ratio_limit", "subcooling_loss")
 # A start is over when flow and speed change by less than this while as long again passes.
 _STARTED = 0.02
-_LEDGER_LIMIT = 1e-4
 
 
 @dataclass(frozen=True)
@@ -203,11 +202,7 @@ class Readings:
         if self.result.status == "stopped" or not self.result.limits_met:
             return "bad"
         # What the run found weighs more than what is known of its data beforehand.
-        return "caution" if self.outcome.events or not self.ledgers_close else "good"
-
-    @property
-    def ledgers_close(self) -> bool:
-        return max(self.ledger.energy_error, self.ledger.mass_error) < _LEDGER_LIMIT
+        return "caution" if self.outcome.events or not self.ledger.closes else "good"
 
     @property
     def verdict(self) -> str:
@@ -227,8 +222,6 @@ class Readings:
             sentences.append("The limit is met." if count == 1 else f"All {count} limits are met.")
         if warnings := len(self.result.warnings):
             sentences.append(f"{warnings} warning{'s' * (warnings > 1)}.")
-        if not self.ledgers_close:
-            sentences.append("The ledgers do not close: tighten run.tolerance.")
         return " ".join(sentences)
 
     @property

@@ -7,6 +7,8 @@ from typing import Literal
 from loopsim.correlations.splines import Array
 from loopsim.solver.alarms import Event
 
+LEDGER_LIMIT = 1e-4
+
 Status = Literal["steady", "finished", "stopped"]
 
 
@@ -30,6 +32,10 @@ class Ledger:
     @property
     def energy_error(self) -> float:
         return abs(sum(self.entered.values()) - self.stored) / self.throughput
+
+    @property
+    def closes(self) -> bool:
+        return max(self.energy_error, self.mass_error) < LEDGER_LIMIT
 
     @property
     def mass_error(self) -> float:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     import pandas
 
 SUMMARY_FORMAT = 1
+_OPEN_LEDGER = "Mass or energy does not balance, so distrust this result. Lower run.tolerance."
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,8 @@ class Result:
             limit.judge(outcome.time, self[limit.signal], outcome.status == "steady")
             for limit in limits
         ]
-        self.warnings = [*notices, *map(self._word, without_echoes(outcome.events))]
+        doubts = [] if outcome.ledger.closes else [Notice("ledger", None, 0.0, _OPEN_LEDGER)]
+        self.warnings = [*notices, *doubts, *map(self._word, without_echoes(outcome.events))]
 
     @property
     def status(self) -> Status:

@@ -38,7 +38,9 @@ class Heater(ThermalPart):
     example: ClassVar[Mapping[str, Any]] = {"power": "200 W", "volume": "0.1 L"}
     signals: ClassVar[Mapping[str, Signal]] = HEAT_SIGNALS
 
-    power: Annotated[Varying, Scheduled(dim.POWER)] = Field(description="Negative to cool.")
+    power: Annotated[Varying, Scheduled(dim.POWER)] = Field(
+        "0 W", validate_default=True, description="Negative to cool."
+    )
 
     def build(self, part: Part) -> None:
         part.exchange("heat", self.power, self.passage(part).cell)

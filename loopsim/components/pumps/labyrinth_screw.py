@@ -174,6 +174,11 @@ class LabyrinthScrewPump(RotatingPump):
         ):
             if size >= self.screw_diameter:
                 raise KeyedError(key, "This does not fit in the screw's diameter. Check its unit.")
+        girth = math.pi * self.screw_diameter * self.lead / self._screw.groove_length
+        if self.starts * self.land_width >= girth:
+            raise KeyedError(
+                "starts", "Their lands alone cover the screw. Give fewer, or narrower."
+            )
         if abs(self.rise) > self.screw_length * (1 + 1e-9):
             raise KeyedError("rise", "A screw cannot rise by more than its length. Give no more.")
         return self

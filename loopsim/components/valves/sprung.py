@@ -15,11 +15,13 @@ from loopsim.network.part import Part
 
 _ACCUMULATION, _NARROWEST_BAND = 0.1, 200.0
 
+_Difference = Annotated[float, Quantity(dim.PRESSURE_DIFFERENCE, least=0)]
+
 
 class _Sprung(AnyValve):
     is_one_way: ClassVar[bool] = True
 
-    opening_pressure: Annotated[float, Quantity(dim.PRESSURE_DIFFERENCE, least=0)] = Field(
+    opening_pressure: _Difference = Field(
         description="Of inlet over outlet, at which it begins to open."
     )
     full_open_pressure: PressureDifference | None = Field(
@@ -49,6 +51,8 @@ class CheckValve(_Sprung):
     """Passes liquid from inlet to outlet, and shuts tight against the other way."""
 
     example: ClassVar[Mapping[str, Any]] = {"kv": "4 m^3/h", "opening_pressure": "5 kPa"}
+
+    opening_pressure: _Difference = Field(0.0, description="Of inlet over outlet.")
 
 
 @register("relief_valve")
