@@ -13,7 +13,7 @@ from pathlib import Path
 
 import loopsim
 
-REPEATS = 3
+REPEATS = 2
 
 
 def seconds(action: Callable[[], object]) -> float:
@@ -34,20 +34,29 @@ def command(*arguments: object) -> tuple[float, float]:
     )
 
 
-def measure(path: Path, folder: str) -> list[str]:
+def commands(path: Path, folder: str) -> tuple[float, float, float]:
+    """The times of `run --json` and of `run`, and the latter's memory."""
     command("check", path)  # fills the cache
-    whole, memory = min(command("run", path, "--out", folder) for _ in range(REPEATS))
     plain, _ = min(command("run", path, "--json") for _ in range(REPEATS))
+    return plain, *min(command("run", path, "--out", folder) for _ in range(REPEATS))
+
+
+def row(path: Path, plain: float, whole: float, memory: float) -> list[str]:
     first = seconds(lambda: loopsim.load(path).simulate())
     scenario = loopsim.load(path)
     again = min(
         seconds(lambda: scenario.with_values({"title": "again"}).simulate()) for _ in range(REPEATS)
     )
-    ratios = (f"{each / again:.0f}× ({each:.1f} s)" for each in (first, plain, whole))
+    ratios = (f"{each / again:.1f}× ({each:.1f} s)" for each in (first, plain, whole))
     return [path.stem, f"{again:.2f} s", *ratios, f"{memory:.0f} MB"]
 
 
 def main() -> None:
+    paths = sorted((Path(__file__).parent.parent / "scenarios").glob("*.toml"))
+    # The commands go first, since a child inherits this process's peak memory.
+    with tempfile.TemporaryDirectory() as folder:
+        timed = {path: commands(path, folder) for path in paths}
+    assert loopsim.load  # so that no row pays for the imports
     headings = [
         "scenario",
         "run again",
@@ -56,10 +65,8 @@ def main() -> None:
         "`run`, with report",
         "memory",
     ]
-    print(f"| {' | '.join(headings)} |\n|{' --- |' * len(headings)}")
-    with tempfile.TemporaryDirectory() as folder:
-        for path in sorted((Path(__file__).parent.parent / "scenarios").glob("*.toml")):
-            print(f"| {' | '.join(measure(path, folder))} |", flush=True)
+    for cells in [headings, ["---"] * len(headings), *(row(path, *timed[path]) for path in paths)]:
+        print(f"| {' | '.join(cells)} |")
 
 
 if __name__ == "__main__":

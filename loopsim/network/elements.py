@@ -49,7 +49,7 @@ class Loop:
         if plan.vapour is not None:
             state = boiling_state(plan.liquid, plan.vapour, pressure, temperature)
         self._properties = casadi.Function(
-            "fluid", [pressure, temperature], [state.as_column()], {"allow_free": True}
+            "fluid", [pressure, temperature], [casadi.cse(state.as_column())], {"allow_free": True}
         )
         self.start = self.state(plan.pressure, plan.temperature)
         self.mass_flow = plan.flow * self.start.density
