@@ -21,6 +21,7 @@ _OVERVIEW_PANELS = (
     "Heat",
     "Pressure",
 )
+_BOILING_PANELS = ("Temperature", "Flow", "Pressure", "Heat", "Quality", "Subcooling")
 REPORT_WIDTH = 10.5
 
 
@@ -51,7 +52,8 @@ def overview_figure(result: Result) -> Figure:
         figure.text(0.25 / width, 0.938, verdict, fontsize=10, color=TONES[readings.tone], va="top")
         figure.text(0.25 / width, 0.01, f"Fluid: {readings.fluids}", fontsize=8, color=FAINT)
         if readings.has_history:
-            panels = [panel for panel in panels_of(readings) if panel.title in _OVERVIEW_PANELS]
+            wanted = _BOILING_PANELS if readings.parts_with("quality") else _OVERVIEW_PANELS
+            panels = [panel for panel in panels_of(readings) if panel.title in wanted]
             draw_histories(
                 figure, region(figure, 0.85, width - 6.55, 1.15, 0.65), readings, panels[:6]
             )

@@ -146,7 +146,7 @@ def draw_histories(
             entries |= _draw_window(axes, readings, panel, window, unit)
         legend_beside(row[-1], entries)
         row[0].set_ylabel(f"{panel.title}\n[{unit.label}]" if unit.label else panel.title)
-        row[0].yaxis.set_label_coords(-0.22 if len(row) > 1 else -0.07, 0.5)
+        row[0].yaxis.set_label_coords(-0.26 if len(row) > 1 else -0.07, 0.5)
 
 
 def _draw_window(
@@ -157,7 +157,7 @@ def _draw_window(
         [unit.convert(readings.result[signal][window.rows]) for signal in panel.signals]
     )
     for index, (signal, values) in enumerate(zip(panel.signals, shown, strict=True)):
-        part, _, key = signal.partition(".")
+        part, _, key = signal.rpartition(".")
         name = part if key in ("temperature", panel.title.lower()) else f"{part}, {label_of(key)}"
         entries[name] = axes.plot(window.time, values, color=COLOURS[index], zorder=3 - index / 10)[
             0

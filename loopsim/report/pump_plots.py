@@ -28,9 +28,12 @@ def _moments(readings: Readings, pump: str) -> tuple[int, int]:
         if readings.cold_row in fast
         else int(np.argmax(speed >= 0.98 * speed.max()))
     )
-    is_running = speed[-1] > 0.05 * speed.max()
-    return first, len(speed) - 1 if is_running else int(
-        np.flatnonzero(speed >= 0.9 * speed[first])[-1]
+    if speed[-1] > 0.05 * speed.max():
+        return first, len(speed) - 1
+    # It has stopped since: take the last sample before it began to slow down.
+    is_level = np.abs(np.diff(speed)) <= 1e-3 * speed[:-1] * np.diff(readings.result.time)
+    return first, int(
+        max(np.flatnonzero(is_level & (speed[:-1] > 0.5 * speed.max())), default=first)
     )
 
 
@@ -103,8 +106,8 @@ def draw_power_history(figure: Figure, cell: SubplotSpec, readings: Readings, pu
 
 def draw_power_bars(axes: Axes, readings: Readings, pump: str) -> None:
     """Each share of the power, cold against settled."""
-    shares, unit = power_shares(readings, pump), readings.unit_of(_supply(readings, pump))
-    first, last = _moments(readings, pump)
+    shares, (first, last) = power_shares(readings, pump), _moments(readings, pump)
+    unit = dim.POWER.unit_for(max(np.abs(each[[first, last]]).max() for each in shares.values()))
     moments: Sequence[tuple[int, str]] = list({first: COLD, last: HOT}.items())
     height = 0.8 / len(moments)
     for index, (row, colour) in enumerate(moments):
@@ -121,4 +124,4 @@ def draw_power_bars(axes: Axes, readings: Readings, pump: str) -> None:
     axes.grid(axis="y", visible=False)
     axes.margins(x=0.12)
     axes.set_xlabel(f"Power [{unit.label}]")
-    axes.legend(loc="lower right")
+    axes.legend(loc="best")

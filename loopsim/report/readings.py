@@ -219,7 +219,11 @@ class Readings:
         if broken:
             sentences.append(f"Limit{'s' * (len(broken) > 1)} broken: {', '.join(broken)}.")
         elif count:
-            sentences.append("The limit is met." if count == 1 else f"All {count} limits are met.")
+            sentences.append(
+                {1: "The limit is met.", 2: "Both limits are met."}.get(
+                    count, f"All {count} limits are met."
+                )
+            )
         if warnings := len(self.result.warnings):
             sentences.append(f"{warnings} warning{'s' * (warnings > 1)}.")
         return " ".join(sentences)

@@ -46,8 +46,15 @@ def schematic_of(readings: Readings, loop: str) -> Schematic:
     heights_at = defaultdict[int, list[float]](list)
     for rung in ladder.rungs:
         y, start, end = _TOP + rung.lane * _LANE, x_of[rung.start], x_of[rung.end]
-        direction, step = 1 if end >= start else -1, (end - start) / len(rung.parts)
-        places = [start + step * (k + 0.5) for k in range(len(rung.parts))]
+        # Parts stand midway between columns, clear of every junction's line.
+        direction, spare = (
+            1 if end >= start else -1,
+            round(abs(end - start) / _COLUMN) - len(rung.parts),
+        )
+        places = [
+            start + direction * _COLUMN * (max(spare, 0) // 2 + k + 0.5)
+            for k in range(len(rung.parts))
+        ]
         drawing.lines.append(
             (start if rung.start >= 0 else places[0], y, end if rung.end >= 0 else places[-1], y)
         )
