@@ -20,7 +20,7 @@ from loopsim.network.part import Network
 _SHORTEST_SOUND_DAMPING, _TWO_PHASE_DAMPING = 2e-3, 0.05
 # Where it may boil: the most that damping adds, as a share of the loop's pressure, and the net
 # inflow, in nominal flows, that a cell resists with the whole of that pressure.
-_MOST_DAMPING, _FASTEST_COLLAPSE = 0.1, 5.0
+_MOST_DAMPING, _FASTEST_COLLAPSE = 1.0, 5.0
 # A step across the saturation line loses mass, which is made good over this time.
 _CHARGE_TIME = 1.0
 # Keep a junction's mixing and pressure defined when nothing flows, or nothing can.

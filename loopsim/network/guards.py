@@ -14,6 +14,8 @@ _RANGE_SLACK, _FREEZING_SLACK = 0.5, 0.01
 _MOST_COMPRESSION = 0.1
 DRY_OUT_QUALITY = 0.8
 _SEALED_RISE = 10e5
+# Vapour this many times hotter than its data reach is running away, and cannot wait out a hold.
+_RUNAWAY = 10.0
 # A sudden start sends a short dip through a line. Only a lasting one is boiling.
 _DIP_HOLD, _BOILING_HOLD, _PRESSURE_HOLD = 0.002, 0.5, 0.05
 
@@ -135,6 +137,13 @@ def _guards(loop: Loop, cells: list[Cell]) -> list[tuple[Value, Alarm]]:
         guards += [(above_vapour, alarm) for alarm in _boiling_alarms(loop)]
     else:
         guards += _two_phase_guards(loop, cells, highest)
+        dry = (
+            "has boiled dry, and its vapour overheats without bound. Start the flow before the "
+            "heat, or give it more volume."
+        )
+        guards.append(
+            (_RUNAWAY * liquid.span.high - hottest, Alarm("fluid_range", dry, stops=True))
+        )
     if liquid.freezing_point is not None:
         freezes = f"reaches the freezing point of {name}. Heat it, or choose another fluid."
         margin = coldest - liquid.freezing_point + _FREEZING_SLACK
