@@ -110,15 +110,15 @@ def test_a_plate_stays_near_saturation_until_it_dries_out():
     assert ledger_error(dry) < 1e-4
 
 
-@pytest.mark.parametrize("power", [18e3, 30e3])
-def test_a_heater_that_boils_dry_before_the_flow_arrives_says_so(power):
+@pytest.mark.parametrize(("power", "cause"), [(18e3, "has boiled dry"), (30e3, "sudden flash")])
+def test_heat_that_comes_before_the_flow_stops_the_run_with_its_cause(power, cause):
     changes = {
         "components.pipe": Pipe(length=0.5, diameter=0.01),
         "loops.main.paths": "supply -> feed -> part -> pipe -> drain",
         "run.max_steps": 6000,
     }
     rig = boiling_line(Heater(power=power)).with_values(changes)
-    with pytest.warns(StoppedEarly, match="part has boiled dry"):
+    with pytest.warns(StoppedEarly, match=cause):
         assert rig.simulate().status == "stopped"
 
 

@@ -146,6 +146,8 @@ def _guards(loop: Loop, cells: list[Cell]) -> list[tuple[Value, Alarm]]:
         )
     if liquid.freezing_point is not None:
         freezes = f"reaches the freezing point of {name}. Heat it, or choose another fluid."
+        if loop.plan.vapour:
+            freezes += " If its pressure collapsed in a sudden flash, apply the heat more slowly."
         margin = coldest - liquid.freezing_point + _FREEZING_SLACK
         guards.insert(0, (margin, Alarm("freezing", freezes, stops=True)))
     return guards
