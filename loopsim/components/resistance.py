@@ -99,12 +99,16 @@ class Orifice(TwoPort):
         orifice.SHARP_EDGE, description="C, in turbulent flow."
     )
 
+    @property
+    def _area(self) -> Value:
+        return math.pi / 4 * self.diameter**2
+
     def typical_flow(self) -> float:
-        return _TYPICAL_JET_VELOCITY * math.pi / 4 * self.diameter**2
+        return float(_TYPICAL_JET_VELOCITY * self._area)
 
     def build(self, part: Part) -> None:
         def drop(mass_flow: Value, fluid: FluidState) -> Value:
-            velocity = mass_flow / fluid.density / (math.pi / 4 * self.diameter**2)
+            velocity = mass_flow / fluid.density / self._area
             turbulent = velocity * absolute(velocity) / (2 * self.discharge_coefficient**2)
             return fluid.density * (
                 turbulent + orifice.viscous_loss(velocity, self.diameter, fluid.kinematic_viscosity)

@@ -33,8 +33,8 @@ def add_guards(network: Network, junctions: Sequence[Sequence[Port]]) -> None:
     beside = {side: face.cells[0] for face in network.faces for side in (face.start, face.end)}
     for ports in junctions:
         cells = [beside[port] for port in ports]
-        margin = ports[0].pressure - _least(cells, lambda cell: cell.fluid.vapour_pressure)
         if cells[0].loop.plan.vapour is None:
+            margin = ports[0].pressure - _least(cells, lambda cell: cell.fluid.vapour_pressure)
             network.alarms += [
                 (cells[0].part, each, margin) for each in _boiling_alarms(cells[0].loop)
             ]
@@ -64,19 +64,26 @@ def _boiling_alarms(loop: Loop) -> list[Alarm]:
     ]
 
 
-def _two_phase_guards(loop: Loop, cells: list[Cell], highest: Value) -> list[tuple[Value, Alarm]]:
+def _two_phase_guards(
+    loop: Loop, cells: list[Cell], highest: Value, hottest: Value
+) -> list[tuple[Value, Alarm]]:
     driest = -_least(cells, lambda cell: -cell.fluid.phases.quality if cell.fluid.phases else 0.0)
     dries = (
         f"passes a quality of {DRY_OUT_QUALITY:g}, near which its wall dries out and its film "
         "collapses. Give it more flow, or less heat."
     )
     critical = "nears its fluid's critical pressure, where the data end. Give the vapour more room."
+    runs_away = (
+        "has boiled dry, and its vapour overheats without bound. Start the flow before the "
+        "heat, or give it more volume."
+    )
     return [
         (DRY_OUT_QUALITY - driest, Alarm("dry_out", dries, _BOILING_HOLD, is_shared=True)),
         (
             loop.liquid.vapour_pressure(loop.liquid.span.high) - highest,
             Alarm("fluid_range", critical, _BOILING_HOLD, stops=True),
         ),
+        (_RUNAWAY * loop.liquid.span.high - hottest, Alarm("fluid_range", runs_away, stops=True)),
     ]
 
 
@@ -90,7 +97,6 @@ def _guards(loop: Loop, cells: list[Cell]) -> list[tuple[Value, Alarm]]:
     hottest = -_least(cells, lambda cell: -cell.temperature)
     highest = -_least(cells, lambda cell: -cell.fluid.pressure)
     compression = (highest - loop.start.pressure) * loop.start.density_per_pascal
-    above_vapour = _least(cells, lambda cell: cell.fluid.pressure - cell.fluid.vapour_pressure)
     # A little vapour overheats in an instant, before a flow has started.
     hot_hold = _BOILING_HOLD if loop.plan.vapour else 0.0
     ends = f"at {{temperature}}, where the data of {name} end."
@@ -134,16 +140,10 @@ def _guards(loop: Loop, cells: list[Cell]) -> list[tuple[Value, Alarm]]:
         ),
     ]
     if loop.plan.vapour is None:
+        above_vapour = _least(cells, lambda cell: cell.fluid.pressure - cell.fluid.vapour_pressure)
         guards += [(above_vapour, alarm) for alarm in _boiling_alarms(loop)]
     else:
-        guards += _two_phase_guards(loop, cells, highest)
-        dry = (
-            "has boiled dry, and its vapour overheats without bound. Start the flow before the "
-            "heat, or give it more volume."
-        )
-        guards.append(
-            (_RUNAWAY * liquid.span.high - hottest, Alarm("fluid_range", dry, stops=True))
-        )
+        guards += _two_phase_guards(loop, cells, highest, hottest)
     if liquid.freezing_point is not None:
         freezes = f"reaches the freezing point of {name}. Heat it, or choose another fluid."
         if loop.plan.vapour:

@@ -25,13 +25,12 @@ _CONVERGED, _ROUND_OFF, _STILL, _SETTLED_MOTION = 1e-6, 2e-4, 1e-3, 1e-3
 
 @dataclass(frozen=True)
 class Settled:
-    """Where the steps ended. `broken_alarm` is the stop that barred the way, if one did."""
+    """Where the steps ended. `is_ruled_out` if they drifted on, or a stop barred their way."""
 
     states: Array
     mass_gained: float
     is_steady: bool
-    broken_alarm: int | None = None
-    is_drifting: bool = False
+    is_ruled_out: bool
 
 
 def allowed_distances(problem: Problem, temperature_tolerance: float) -> Array:
@@ -51,15 +50,14 @@ def distance_to_go(problem: Problem, states: Array, inputs: Inputs) -> Array:
 
 def settle(problem: Problem, states: Array, inputs: Inputs, step: float) -> Settled:
     stops = np.array([alarm.stops for _, alarm in problem.equations.alarms], dtype=bool)
-    elapsed, mass_gained, long_steps, broken_alarm = step, 0.0, 0, None
+    elapsed, mass_gained, long_steps, is_barred = step, 0.0, 0, False
     for _ in range(_MOST_STEPS):
         following = _implicit_step(problem, states, inputs, step)
         if following is not None:
-            broken = stops & (problem.evaluate("margins", following, inputs) < 0)
-            broken_alarm = int(broken.argmax()) if broken.any() else None
-        if following is None or broken_alarm is not None:
+            is_barred = bool(np.any(stops & (problem.evaluate("margins", following, inputs) < 0)))
+        if following is None or is_barred:
             step /= _GROWTH**2
-            if step < (1e-9 if broken_alarm is None else 1e-4 * elapsed):
+            if step < (1e-4 * elapsed if is_barred else 1e-9):
                 break
             continue
         mass_gained += step * float(problem.evaluate("exchanges", following, inputs)[-1])
@@ -67,9 +65,9 @@ def settle(problem: Problem, states: Array, inputs: Inputs, step: float) -> Sett
         if step == LONGEST_STEP:
             long_steps += 1
             if change < _STILL or long_steps == _MOST_LONG_STEPS:
-                return Settled(states, mass_gained, change < _STILL, is_drifting=change >= _STILL)
+                return Settled(states, mass_gained, change < _STILL, is_ruled_out=change >= _STILL)
         step = min(step * _GROWTH, LONGEST_STEP)
-    return Settled(states, mass_gained, False, broken_alarm)
+    return Settled(states, mass_gained, False, is_ruled_out=is_barred)
 
 
 def unstable_part(problem: Problem, states: Array, inputs: Inputs) -> str | None:

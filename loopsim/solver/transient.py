@@ -267,6 +267,6 @@ class Run:
         if settled.is_steady:
             gap = dim.TEMPERATURE_DIFFERENCE.show(TEMPERATURE_SCALE * gaps.max(), 3)
             ending = f"Its temperatures have up to {gap} to go. {ending}"
-        elif settled.is_drifting or settled.broken_alarm is not None:
+        elif settled.is_ruled_out:
             ending = "It never will within its fluid's range: check what cools it."
         return Event(None, Alarm("not_steady", f"The loop has not settled. {ending}"), self.time)
