@@ -15,7 +15,7 @@ from loopsim.inputs.parameters import Origin, Quantity
 from loopsim.inputs.problems import Problem, suggest
 from loopsim.inputs.validation import validate
 from loopsim.scenario.paths import Junction, Kinds, join_paths
-from loopsim.scenario.schema import SECTIONS, LimitEntry, Loop, Run
+from loopsim.scenario.schema import SECTIONS, STUDY_SECTIONS, LimitEntry, Loop, Run
 from loopsim.solver.limits import Limit
 
 MOST_PARTS = 5000
@@ -36,6 +36,7 @@ class Checked:
     components: dict[str, Component] = field(default_factory=dict)
     junctions: list[Junction] = field(default_factory=list)
     limits: dict[str, Limit] = field(default_factory=dict)
+    studies: dict[str, Any] = field(default_factory=dict)
 
     def document(self) -> dict[str, Any]:
         """The scenario again, with each entry as it was checked."""
@@ -44,7 +45,7 @@ class Checked:
             for name, limit in self.limits.items()
         }
         sections = ("title", "run", "fluids", "loops", "components")
-        return {name: getattr(self, name) for name in sections} | {"limits": limits}
+        return {name: getattr(self, name) for name in sections} | {"limits": limits} | self.studies
 
 
 def check(
@@ -55,6 +56,7 @@ def check(
 ) -> Checked:
     """Check a document. An `earlier` one lends its fits to fluids that have not changed."""
     checked = Checked(title=document.get("title", ""))
+    checked.studies = {name: document[name] for name in STUDY_SECTIONS if name in document}
     problems += outline_problems(document, SECTIONS)
     checked.run = validate(Run, document.get("run", {}), "run", origin, problems)
 
@@ -185,7 +187,8 @@ def _check_loop(
     except ValueError as error:
         problems.append(Problem(f"{key}.boiling", str(error), True))
         return
-    checked.loops[name], checked.liquids[name] = loop, liquid
+    checked.loops[name] = loop
+    checked.liquids[name] = loop.factors.applied_to(liquid) if loop.factors else liquid
 
 
 def _limit_entries(section: Mapping[str, Any]) -> dict[str, Any]:

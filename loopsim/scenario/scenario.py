@@ -10,12 +10,12 @@ from typing import Any
 
 from loopsim.components.base import Component
 from loopsim.fluids.custom import Fluid
-from loopsim.inputs.documents import read_document
 from loopsim.inputs.parameters import Origin
 from loopsim.inputs.problems import InputError, Problem
 from loopsim.network.equations import MissingSignalError
 from loopsim.network.symbols import numbers_of
 from loopsim.scenario.checking import Checked, check
+from loopsim.scenario.extending import read_scenario
 from loopsim.scenario.overrides import with_changes
 from loopsim.scenario.planning import make_plan
 from loopsim.scenario.schema import Loop, Run
@@ -178,7 +178,7 @@ def load(path: str | os.PathLike[str]) -> Scenario:
 
 def load_with_changes(path: Path, changes: Entries) -> Scenario:
     """Read a scenario file as if it had these values in it."""
-    document, origin = read_document(path)
+    document, origin = read_scenario(path)
     return object.__new__(Scenario)._accept(
         {"title": path.stem} | document, changes, origin, str(path)
     )

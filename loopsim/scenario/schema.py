@@ -4,10 +4,14 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from loopsim.fluids.factors import FluidFactors
 from loopsim.inputs import dimensions as dim
 from loopsim.inputs.parameters import Count, Parameters, Pressure, Quantity, Temperature
+from loopsim.inputs.problems import KeyedError
 
-SECTIONS = ("run", "fluids", "loops", "components", "limits")
+# A scenario only carries these. The studies check them.
+STUDY_SECTIONS = ("sweep", "cases", "size", "search", "uncertainty", "calibrate")
+SECTIONS = ("run", "fluids", "loops", "components", "limits", *STUDY_SECTIONS)
 
 
 class Run(Parameters):
@@ -44,11 +48,20 @@ class Loop(Parameters):
         None, description="A warning above this. By default 100 bar over the starting pressure."
     )
     boiling: bool = Field(False, strict=True, description="Let the fluid boil and condense.")
+    factors: FluidFactors | None = Field(None, description="On the fluid's properties.")
 
     @field_validator("paths", mode="before")
     @classmethod
     def _accept_one_path(cls, entry: Any) -> Any:
         return [entry] if isinstance(entry, str) else entry
+
+    @model_validator(mode="after")
+    def _keeps_its_saturation_line(self) -> Self:
+        for name in ("density", "heat_capacity"):
+            if self.boiling and self.factors and getattr(self.factors, name) != 1:
+                message = "A liquid that may boil must go on matching its vapour. Remove this."
+                raise KeyedError(f"factors.{name}", message)
+        return self
 
 
 class LimitEntry(Parameters):

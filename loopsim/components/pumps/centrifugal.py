@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -18,7 +18,7 @@ from loopsim.correlations import kraeva, leakage, rotating_friction
 from loopsim.correlations.maths import Value
 from loopsim.correlations.references import Range
 from loopsim.inputs import dimensions as dim
-from loopsim.inputs.parameters import Count
+from loopsim.inputs.parameters import Count, Factor, Parameters, Quantity
 
 MethodName = Literal["losses", "kraeva", "hi", "gulich", "ksb", "none"]
 
@@ -29,11 +29,34 @@ _KRAEVA_POWER = (
 )
 
 
+class PumpFactors(Parameters):
+    """Multiply what the pump does, for wear, tolerances and calibration."""
+
+    head: Factor = 1.0
+    power: Factor = 1.0
+    viscous_head: Annotated[float, Quantity(dim.RATIO, least=0, most=100)] = Field(
+        1.0, description="On the viscosity method's change to the head."
+    )
+    viscous_power: Annotated[float, Quantity(dim.RATIO, least=0, most=100)] = Field(
+        1.0, description="On the viscosity method's change to the power."
+    )
+
+    def applied_to(self, found: Performance, uncorrected: Performance) -> Performance:
+        rise, torque = uncorrected.pressure_rise, uncorrected.torque
+        return replace(
+            found,
+            pressure_rise=self.head * (rise + self.viscous_head * (found.pressure_rise - rise)),
+            torque=self.power * (torque + self.viscous_power * (found.torque - torque)),
+            losses={name: self.power * loss for name, loss in found.losses.items()},
+        )
+
+
 @dataclass(frozen=True)
 class CentrifugalHydraulics:
     curve: Characteristic
     method: Method
     diameter: float
+    factors: PumpFactors | None = None
 
     @property
     def nominal_speed(self) -> float:
@@ -45,6 +68,9 @@ class CentrifugalHydraulics:
 
     def performance(self, flow: Value, speed: Value, liquid: Pumped) -> Performance:
         found = self.method.performance(self.curve, flow, speed, liquid)
+        if self.factors is not None:
+            uncorrected = Uncorrected().performance(self.curve, flow, speed, liquid)
+            found = self.factors.applied_to(found, uncorrected)
         return replace(
             found,
             torque=passive_torque(found.torque, found.pressure_rise, flow, speed),
@@ -73,6 +99,7 @@ class CentrifugalPump(RotatingPump):
     stages: Count = Field(1, le=1000)
     impeller: Impeller = Field(default_factory=Impeller)
     viscosity_method: MethodName = "losses"
+    factors: PumpFactors | None = None
 
     @model_validator(mode="after")
     def _is_tested_one_way(self) -> Self:
@@ -108,7 +135,8 @@ class CentrifugalPump(RotatingPump):
                 "Check its impeller's diameter, its stages and its test speed."
             )
             site.warnings.append(("inconsistent_curve", doubt))
-        return CentrifugalHydraulics(curve, self._method(site, curve, diameter), diameter)
+        method = self._method(site, curve, diameter)
+        return CentrifugalHydraulics(curve, method, diameter, self.factors)
 
     def _method(self, site: Site, curve: Characteristic, diameter: float) -> Method:
         name = self.viscosity_method

@@ -1,0 +1,70 @@
+"""A scenario file that `extends` another: it holds only what it adds or changes."""
+
+import os
+from collections.abc import Iterator, Mapping, MutableMapping
+from pathlib import Path
+from typing import Any
+
+from loopsim.inputs.documents import read_document
+from loopsim.inputs.parameters import Origin
+from loopsim.inputs.problems import InputError, Problem
+from loopsim.inputs.tables import TABLE_KEYS
+from loopsim.scenario.schema import STUDY_SECTIONS
+
+
+def read_scenario(path: Path, extended_by: tuple[Path, ...] = ()) -> tuple[dict[str, Any], Origin]:
+    """Return a file's document, laid over the one that it extends."""
+    document, origin = read_document(path)
+    if (name := document.pop("extends", None)) is None:
+        return document, origin
+    base_path = origin.folder / str(name).replace("\\", "/")
+    if not isinstance(name, str) or not base_path.is_file():
+        message = 'There is no such file. Name a scenario, as in extends = "loop.toml".'
+        raise InputError([Problem("extends", message, name)], str(path))
+    if base_path.resolve() in (chain := (*extended_by, path.resolve())):
+        message = "That file leads back to this one. Remove one of the two."
+        raise InputError([Problem("extends", message, name)], str(path))
+    base, base_origin = read_scenario(base_path, chain)
+    move_file_names(base, base_origin.folder, origin.folder)
+    origin.files.extend(base_origin.files)
+    inherited = {key: entry for key, entry in base.items() if key not in STUDY_SECTIONS}
+    return _laid_over(inherited, document), origin
+
+
+def move_file_names(document: MutableMapping[str, Any], old: Path, new: Path) -> None:
+    """Rewrite the names of files, which start from the folder `old`, to start from `new`."""
+    for group, key in _file_names(document):
+        if not (name := Path(group[key].replace("\\", "/"))).is_absolute():
+            try:
+                group[key] = Path(os.path.relpath(old / name, new)).as_posix()
+            except ValueError:  # another drive
+                group[key] = (old / name).as_posix()
+
+
+def names_a_file(entry: Any) -> bool:
+    return any(True for _ in _file_names(entry))
+
+
+def _file_names(entry: Any) -> Iterator[tuple[Any, Any]]:
+    if isinstance(entry, Mapping):
+        for key, inner in entry.items():
+            if str(key).rpartition(".")[2] not in ("file", "extends"):
+                yield from _file_names(inner)
+            elif isinstance(inner, str):
+                yield entry, key
+            elif isinstance(inner, list):  # the values of a sweep
+                yield from ((inner, k) for k, name in enumerate(inner) if isinstance(name, str))
+    elif isinstance(entry, list):
+        for inner in entry:
+            yield from _file_names(inner)
+
+
+def _laid_over(base: Any, changes: Any) -> Any:
+    """Groups merge key by key. A part of another type, and a table, replace the old one whole."""
+    if not (isinstance(base, Mapping) and isinstance(changes, Mapping)):
+        return changes
+    if changes.get("type", base.get("type")) != base.get("type") and "type" in base:
+        return changes
+    if "file" in changes or "rows" in changes:
+        base = {key: entry for key, entry in base.items() if key not in TABLE_KEYS}
+    return dict(base) | {key: _laid_over(base.get(key), entry) for key, entry in changes.items()}
