@@ -1,6 +1,6 @@
 """Declare a parameter once: its unit, bounds and parsing follow from the declaration."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
@@ -30,9 +30,13 @@ class Origin:
     files: list[Path] = field(default_factory=list)
 
     def table(
-        self, entry: Any, known: Mapping[str, Dimension], other: Dimension | None = None
+        self,
+        entry: Any,
+        known: Mapping[str, Dimension],
+        other: Dimension | None = None,
+        texts: Sequence[str] = (),
     ) -> Table:
-        table = read_table(entry, known, self.folder, other)
+        table = read_table(entry, known, self.folder, other, texts)
         self.files.extend(filter(None, [table.file]))
         return table
 
@@ -221,9 +225,10 @@ class Columns(Reader):
     """A table that may hold these columns. A viscosity may be of either kind."""
 
     known: Mapping[str, Dimension]
+    texts: tuple[str, ...] = ()
 
     def read(self, entry: Any, origin: Origin) -> Table:
-        return origin.table(entry, self.known)
+        return origin.table(entry, self.known, texts=self.texts)
 
 
 # A schedule in a scenario, and its value at the present instant in the equations.

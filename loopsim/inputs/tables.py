@@ -4,7 +4,7 @@ import csv
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -27,20 +27,27 @@ _BLANKS = ("", "nan", "n/a", "na", "-")
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Columns in SI, by name. A blank cell is NaN."""
+    """Columns in SI, by name. A blank cell is NaN.
+
+    `headers` and `units` tell how each column was written, and `ignored` lists the other headers.
+    """
 
     columns: Mapping[str, NDArray[np.float64]]
     dimensions: Mapping[str, Dimension]
     file: Path | None = None
+    texts: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    headers: Mapping[str, str] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    ignored: tuple[str, ...] = ()
 
     def __contains__(self, name: str) -> bool:
-        return name in self.columns
+        return name in self.columns or name in self.texts
 
     def __getitem__(self, name: str) -> NDArray[np.float64]:
         return self.columns[name]
 
     def __len__(self) -> int:
-        return len(next(iter(self.columns.values())))
+        return len(next(iter(self.columns.values()), ())) or len(next(iter(self.texts.values())))
 
     def pairs(self, x: str, y: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Return the rows that hold both columns, in rising order of `x`."""
@@ -61,18 +68,23 @@ class Table:
 
 
 def read_table(
-    entry: Any, known: Mapping[str, Dimension], folder: Path, other: Dimension | None = None
+    entry: Any,
+    known: Mapping[str, Dimension],
+    folder: Path,
+    other: Dimension | None = None,
+    texts: Sequence[str] = (),
 ) -> Table:
     """Read a scenario's table entry. Columns are `known` by name, or else are an `other`."""
     if isinstance(entry, Table):
         return entry
     if not isinstance(entry, Mapping):
         raise ValueError(f"This is not a table. {_SHAPE}")
-    if set(entry) == {"file"} and isinstance(entry["file"], str | Path):
+    if set(entry) - {"columns"} == {"file"} and isinstance(entry["file"], str | Path):
         path = folder / str(entry["file"]).replace("\\", "/")
         headers, rows = _read_csv(path)
+        headers = [dict(entry.get("columns", {})).get(header, header) for header in headers]
         try:
-            return Table(*_convert(headers, rows, known, other), file=path)
+            return replace(_convert(headers, rows, known, other, texts), file=path)
         except ValueError as error:
             raise ValueError(f"In {path}: {error}") from None
     if set(entry) != {"columns", "rows"}:
@@ -81,7 +93,7 @@ def read_table(
     if not (is_list(headers) and is_list(inline) and all(is_list(row) for row in inline)):
         raise ValueError(f"Columns must be a list, and rows a list of lists. {_SHAPE}")
     labelled = {f"Row {number}": row for number, row in enumerate(inline, 1)}
-    return Table(*_convert([str(header) for header in headers], labelled, known, other))
+    return _convert([str(header) for header in headers], labelled, known, other, texts)
 
 
 def is_list(value: Any) -> bool:
@@ -130,7 +142,8 @@ def _convert(
     rows: Mapping[str, Sequence[Any]],
     known: Mapping[str, Dimension],
     other: Dimension | None,
-) -> tuple[dict[str, NDArray[np.float64]], dict[str, Dimension]]:
+    texts: Sequence[str],
+) -> Table:
     used = [index for index, header in enumerate(headers) if header.strip()]
     if not rows or not used:
         raise ValueError("The table is empty. Give it columns and rows of numbers.")
@@ -141,14 +154,18 @@ def _convert(
                 f"{label} has {len(filled)} values for {len(used)} columns. Give one for each "
                 "column (nan for a blank)."
             )
-    columns, dimensions = {}, {}
+    columns, dimensions, words, written = {}, {}, {}, {}
     for index in used:
+        if (name := headers[index].strip().lower()) in texts:
+            words[name] = tuple(str(row[index]).strip() for row in rows.values())
+            continue
         name, dimension, size, zero = _read_header(headers[index], known, other)
         if name in columns:
             raise ValueError(f'The column "{name}" stands twice. Keep one.')
         values = [_read_cell(row[index], label, name) for label, row in rows.items()]
         columns[name], dimensions[name] = np.array(values) * size + zero, dimension
-    return columns, dimensions
+        written[name] = headers[index]
+    return Table(columns, dimensions, texts=words, headers=written)
 
 
 def _read_header(
@@ -157,6 +174,7 @@ def _read_header(
     match = _HEADER.fullmatch(header.strip())
     name = "_".join((match[1] if match else header).lower().split())
     unit = (match[2] or match[3] or "").strip() if match else ""
+    name = next((each for each in known if "_".join(each.lower().split()) == name), name)
     dimension = known.get(name, other)
     if dimension is None:
         raise ValueError(f'The column "{header}" is not known here. {suggest(name, known)}')

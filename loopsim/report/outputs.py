@@ -42,19 +42,25 @@ def write_files(folder: Path, contents: Mapping[str, str | bytes], inputs: Seque
 
 
 def as_csv(columns: Mapping[str, Dimension | None], rows: Iterable[Iterable[object]]) -> str:
-    """A table in SI. A column with no dimension holds text."""
+    """A table in SI. A column with no dimension holds text, and None is an empty cell."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     headers = (
         f"{name} [{dimension.si}]" if dimension else name for name, dimension in columns.items()
     )
-    # A spreadsheet would run a header that starts like a formula.
-    writer.writerow(
-        f"'{name}" if name.startswith(("=", "+", "-", "@")) else name for name in headers
-    )
-    writer.writerows((f"{v:.12g}" if isinstance(v, float) else v for v in row) for row in rows)
+    writer.writerow(map(_as_cell, headers))
+    writer.writerows(map(_as_cell, row) for row in rows)
     # The mark tells Excel that names in other scripts are UTF-8.
     return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
+
+
+def _as_cell(value: object) -> object:
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    # A spreadsheet would run text that starts like a formula.
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{value}"
+    return value
 
 
 def save(result: Result, folder: str | os.PathLike[str]) -> None:
