@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from loopsim.cli import curve, design, inspect, simulate
+from loopsim.cli import curve, design, inspect, simulate, toolchain
 
 app = typer.Typer(
     help="Simulate a closed pumped loop from cold start to thermal steady state.",
@@ -22,6 +22,7 @@ for command in (
     inspect.fluid,
     curve.curve,
     design.design,
+    *toolchain.COMMANDS,
 ):
     app.command()(command)
 

@@ -1,0 +1,59 @@
+"""The commands that hand files to the user and to other programs."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from loopsim.cli import common
+from loopsim.cli.common import AsJson
+
+_FATES = {
+    "copied": "Copied {}",
+    "unchanged": "{} is here already",
+    "kept": "Kept your own {}, which differs from the example's. The example will use yours.",
+}
+
+
+def examples(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The one to copy.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """List the shipped scenarios, or copy one into this folder.
+
+    The files that it needs come along. No file of yours is replaced.
+    """
+    from loopsim.scenario.examples import copy_example, find_example
+
+    if name is None:
+        _list_examples(as_json)
+        return
+    with common.refusing(as_json), common.blaming("NAME", name):
+        example = find_example(name)
+        try:
+            fates = copy_example(example.path, Path())
+        except OSError as error:
+            raise ValueError(f"Cannot copy it here: {error.strerror}. Change folder.") from None
+    if as_json:
+        common.print_json(example.document() | {"files": fates})
+        return
+    for file, fate in fates.items():
+        print(_FATES[fate].format(file))
+    print(f"Next: loopsim {example.command} {example.path.name}")
+
+
+def _list_examples(as_json: bool) -> None:
+    from loopsim.scenario.examples import shipped_examples
+
+    shipped = shipped_examples()
+    if as_json:
+        common.print_json({"examples": [each.document() for each in shipped.values()]})
+        return
+    from loopsim.report.terminal import table
+
+    rows = ([name, each.command, each.title] for name, each in shipped.items())
+    common.console().print(table(["Example", "Command", "Title"], rows, text_columns=3))
+    print("\nCopy one into this folder with: loopsim examples NAME")
+
+
+COMMANDS = (examples,)
