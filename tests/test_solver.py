@@ -134,6 +134,13 @@ def test_a_loop_is_not_steady_before_its_last_schedule_change():
         assert result["tank.temperature"][-1] == pytest.approx(ROOM + 15 / 8, abs=0.03)
 
 
+def test_the_direct_solve_says_when_it_goes_by_a_change_after_the_run():
+    late = {"at": [0.0, 5e4], "values": [300.0, 150.0], "shape": "step"}
+    loop = cooled(pump=parabolic_pump(speed=late))
+    assert codes(loop.steady()) == []
+    assert codes(loop.with_values({"run.duration": 4e4}).steady()) == [("late_schedule", "pump")]
+
+
 def test_a_loop_that_cannot_lose_heat_has_no_steady_state():
     with pytest.warns(StoppedEarly, match="boils"):
         assert [code for code, _ in codes(ring(fluid="water").steady())][-2:] == [

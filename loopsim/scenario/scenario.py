@@ -3,13 +3,15 @@
 import math
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from loopsim.components.base import Component
 from loopsim.fluids.custom import Fluid
+from loopsim.inputs.dimensions import TIME
 from loopsim.inputs.parameters import Origin
 from loopsim.inputs.problems import InputError, Problem
 from loopsim.network.equations import MissingSignalError
@@ -21,11 +23,15 @@ from loopsim.scenario.planning import make_plan
 from loopsim.scenario.schema import Loop, Run
 from loopsim.solver import problem, transient
 from loopsim.solver.outcome import Outcome
-from loopsim.solver.result import Result, SolverError, StoppedEarly
+from loopsim.solver.result import Notice, Result, SolverError, StoppedEarly
 from loopsim.solver.steady import solve_steady
 
 # Each crossing of the saturation line is costly, and the mass is kept there by other means.
 _LIQUID_TOLERANCE, _BOILING_TOLERANCE = 1e-7, 1e-5
+_LATE = (
+    "{} has a schedule that changes until {}, after the run has ended. This steady state is "
+    "that of its last value. Cut the schedule short, or lengthen run.duration."
+)
 
 Entries = Mapping[str, Any]
 
@@ -108,6 +114,9 @@ class Scenario:
             f"<Scenario {self._planned.description.title!r}: {', '.join(self._checked.components)}>"
         )
 
+    def _repr_html_(self) -> str:
+        return str(import_module("loopsim.report.notebook").scenario_html(self))
+
     def with_values(self, values: Entries) -> "Scenario":
         """Return a copy with these values, keyed as for `--set`. None removes a key.
 
@@ -135,23 +144,25 @@ class Scenario:
 
         Where there is none, the result is that of the run, up to what stopped it.
         """
-        if math.isinf(self._problem.last_change):
+        duration, ends = self._run.duration, dict[str, float]()
+        for path, schedule in numbers_of(self._planned.plan).schedules.items():
+            part = path.split(".")[2]
+            ends[part] = max(ends.get(part, 0.0), schedule.last_change)
+        if repeating := [part for part, end in ends.items() if math.isinf(end)]:
             message = "A schedule that repeats leaves no steady state. Set a constant, or run it."
-            schedules = numbers_of(self._planned.plan).schedules
-            parts = [
-                path.split(".")[2]
-                for path, each in schedules.items()
-                if math.isinf(each.last_change)
-            ]
             raise InputError(
-                [Problem(f"components.{part}", message) for part in dict.fromkeys(parts)],
-                self._name,
+                [Problem(f"components.{part}", message) for part in repeating], self._name
             )
-        return self._result(solve_steady(self._problem, self._run.max_steps))
+        late = [
+            Notice("late_schedule", part, 0.0, _LATE.format(part, TIME.show(end)))
+            for part, end in ends.items()
+            if end > duration
+        ]
+        return self._result(solve_steady(self._problem, self._run.max_steps), late)
 
-    def _result(self, outcome: Outcome) -> Result:
-        limits = list(self._checked.limits.values())
-        result = Result(outcome, self._planned.description, limits, self._planned.notices)
+    def _result(self, outcome: Outcome, notices: Sequence[Notice] = ()) -> Result:
+        planned, limits = self._planned, list(self._checked.limits.values())
+        result = Result(outcome, planned.description, limits, [*planned.notices, *notices])
         if result.status != "stopped":
             return result
         cause = result.warnings[-1]

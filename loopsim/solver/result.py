@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from loopsim.correlations.splines import Array
@@ -79,6 +80,9 @@ class Result:
             f"<Result {self._description.title!r}: {self.status} at {self.time[-1]:.6g} s, "
             f"{len(self.signals)} signals, {len(self.warnings)} warnings>"
         )
+
+    def _repr_html_(self) -> str:
+        return str(import_module("loopsim.report.notebook").result_html(self))
 
     def summary(self) -> dict[str, Any]:
         """What `--json` prints."""
