@@ -1,6 +1,5 @@
 import math
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -8,7 +7,6 @@ from hypothesis import strategies as st
 from loopsim.inputs import dimensions as dim
 from loopsim.inputs.parameters import Origin, Scheduled
 from loopsim.inputs.schedules import Schedule
-from loopsim.inputs.tables import read_table
 from loopsim.inputs.units import parse_quantity
 
 
@@ -38,6 +36,38 @@ from loopsim.inputs.units import parse_quantity
         ("45 %", dim.FRACTION, 0.45),
         ("10 µm", dim.LENGTH, 1e-5),
         ("400 mΩ", dim.RESISTANCE, 0.4),
+        ("2 900 об/мин", dim.SPEED, 2900 * math.pi / 30),
+        ("60 об/хв", dim.SPEED, 2 * math.pi),
+        ("60 U/min", dim.SPEED, 2 * math.pi),
+        ("60 мин⁻¹", dim.SPEED, 2 * math.pi),
+        ("3,6 м³/ч", dim.FLOW, 1e-3),
+        ("3.6 м3/год", dim.FLOW, 1e-3),
+        ("3.6 куб.м/час", dim.FLOW, 1e-3),
+        ("3.6 M3/HR", dim.FLOW, 1e-3),
+        ("60 US gpm", dim.FLOW, 3.785411784e-3),
+        ("60 Imp. gpm", dim.FLOW, 4.54609e-3),
+        ("1 кгс/см²", dim.PRESSURE, 98066.5),
+        ("1 kg/cm2", dim.PRESSURE, 98066.5),
+        ("1 кгс/см2 (изб.)", dim.PRESSURE, 98066.5 + 101325),
+        ("1 bar(g)", dim.PRESSURE, 201325),
+        ("1 bar (a)", dim.PRESSURE, 1e5),
+        ("1 МПа", dim.PRESSURE, 1e6),
+        ("1 м вод. ст.", dim.PRESSURE_DIFFERENCE, 9806.65),
+        ("1 mWS", dim.PRESSURE_DIFFERENCE, 9806.65),
+        ("1 л.с.", dim.POWER, 735.49875),
+        ("1 PS", dim.POWER, 735.49875),
+        ("1 metric horsepower", dim.POWER, 735.49875),
+        ("1 HP", dim.POWER, 550 * 0.3048 * 0.45359237 * 9.80665),
+        ("1 кВт", dim.POWER, 1e3),
+        ("2 Н·м", dim.TORQUE, 2),
+        ("−5 °С", dim.TEMPERATURE, 268.15),
+        ("２０ ℃", dim.TEMPERATURE, 293.15),
+        ("2 мПа·с", dim.DYNAMIC_VISCOSITY, 2e-3),
+        ("2 MPA.S", dim.DYNAMIC_VISCOSITY, 2e-3),
+        ("2 сСт", dim.KINEMATIC_VISCOSITY, 2e-6),
+        ("2 10⁻⁶ m²/s", dim.KINEMATIC_VISCOSITY, 2e-6),
+        ("2 kJ/kg K", dim.SPECIFIC_HEAT, 2000),
+        ("0.1 W/mK", dim.CONDUCTIVITY, 0.1),
     ],
 )
 def test_quantities_as_engineers_type_them(text, dimension, value):
@@ -53,6 +83,8 @@ def test_quantities_as_engineers_type_them(text, dimension, value):
         ("1 barg", "gauge"),
         ("1 Pa**9**9**9", "not known"),
         ("1 2 Pa", "not known"),
+        ("1 " + "(Pa" * 5000, "not known"),
+        ("1 exit(0)", "not known"),
         ("high", "number"),
     ],
 )
@@ -68,44 +100,6 @@ def test_any_unit_gives_a_number_or_a_remedy(unit):
         assert math.isfinite(parse_quantity(f"1 {unit}", dim.PRESSURE))
     except ValueError as error:
         assert "Write" in str(error)
-
-
-COLUMNS = {"flow": dim.FLOW, "head": dim.HEAD}
-
-
-@pytest.mark.parametrize(
-    ("text", "encoding"),
-    [
-        ("flow [L/s],head [m]\n0.5,20\n1.25,10\n", "utf-8"),
-        ("Flow (L/s);Head (m)\r\n0,5;20\r\n1,250;10\r\n", "utf-8-sig"),
-        ("Pump A\n\nflow [L/s]\thead [m]\t\n1.25\t10\t\n\t\t\n0.5\t20\t\n", "utf-16"),
-        ('"flow [L/s]", "head [m]"\n"0,5", 20\n"1,25", 10', "utf-8"),
-    ],
-)
-def test_csv_files_as_programs_save_them(tmp_path, text, encoding):
-    (tmp_path / "curve.csv").write_bytes(text.encode(encoding))
-    flows, heads = read_table({"file": "curve.csv"}, COLUMNS, tmp_path).pairs("flow", "head")
-    np.testing.assert_allclose([flows, heads], [[5e-4, 1.25e-3], [20, 10]])
-
-
-@pytest.mark.parametrize(
-    ("content", "words"),
-    [
-        (b"flow,head [m]\n1,2", r'"flow \[L/s\]"'),
-        (b"flow [L/s],haed [m]\n1,2", 'Did you mean "head"'),
-        (b"flow [L/s],head [m]\n1,2\n1,5,2", "Line 3 has 3 values for 2"),
-        (b"flow [L/s],head [m]\n1,two", 'Line 2, column "head"'),
-        (b"flow [L/s];head [m]\n1,250;2", "could be 1250"),
-        (b"flow [m\xb3/h],head [m]\n1,2", "UTF-8"),
-        (b"flow [L/s],head [m]\n#REF!,2", "not a number"),
-        (b"flow [L/s],head [m]\n,2", "no flow"),
-        (b"", "empty"),
-    ],
-)
-def test_bad_csv_files_name_the_place(tmp_path, content, words):
-    (tmp_path / "curve.csv").write_bytes(content)
-    with pytest.raises(ValueError, match=words):
-        read_table({"file": "curve.csv"}, COLUMNS, tmp_path).pairs("flow", "head")
 
 
 def test_a_schedule_holds_its_ends_and_repeats():

@@ -1,5 +1,6 @@
 """The `curve` command: a pump by itself."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 
     from matplotlib.figure import Figure
 
+    from loopsim.inputs.tables import Table
     from loopsim.studies.pump_curves import PumpStudy, Signals
 
 _SHOWN = ("flow", "head", "shaft_power", "efficiency")
@@ -37,6 +39,7 @@ class _Findings:
     tables: list[list[dict[str, Any]]]
     rows: list[dict[str, Any]]
     draw: "Callable[[str, str], Figure]"
+    notes: Sequence[tuple[str, str]] = ()
 
 
 def curve(
@@ -57,7 +60,11 @@ def curve(
     ] = False,
     at: Annotated[
         Path | None,
-        typer.Option(metavar="TABLE", help="Predict each row of a CSV file, with its errors."),
+        typer.Option(metavar="TABLE", help="Predict each row of a file, with its errors."),
+    ] = None,
+    read: Annotated[
+        str | None,
+        typer.Option(metavar="KEYS", help="How to read TABLE, as in --read 'sheet = \"Oil\"'."),
     ] = None,
     convert: Annotated[
         bool,
@@ -94,8 +101,10 @@ def curve(
                 )
             if convert and (methods or len(kelvins) > 1):
                 raise ValueError("It takes one method and one temperature. Leave out the others.")
+            if read and not at:
+                raise ValueError("There is no table to --read. Add --at TABLE.")
             if at:
-                findings = _points(studies, own.method, at, turning)
+                findings = _points(studies, own.method, _table_at(at, read), turning)
             elif convert:
                 findings = _conversion(own, turning, (kelvins or [own.site.loop.temperature])[0])
             else:
@@ -156,10 +165,28 @@ def _draw_points(by_method: "dict[str, Signals]") -> "Callable[[str, str], Figur
     return draw
 
 
-def _points(studies: "list[PumpStudy]", chosen: str, path: Path, speed: float) -> _Findings:
-    from loopsim.studies.pump_curves import as_rows, mean_errors, read_points
+def _table_at(path: Path, line: str | None) -> "Table":
+    import shlex
+    import tomllib
 
-    table = read_points(path)
+    from loopsim.inputs.hints import UnclearError, as_line
+    from loopsim.studies.pump_curves import read_points
+
+    try:
+        keys = tomllib.loads(f"keys = {{ {line or ''} }}")["keys"]
+    except tomllib.TOMLDecodeError:
+        raise ValueError("""Write --read in TOML, as in --read 'sheet = "Oil"'.""") from None
+    try:
+        return read_points(path, keys)
+    except UnclearError as error:
+        option = f"--read {shlex.quote(as_line(keys | error.keys))}"
+        raise ValueError(error.with_remedy("add them to the command", option)) from None
+
+
+def _points(studies: "list[PumpStudy]", chosen: str, table: "Table", speed: float) -> _Findings:
+    from loopsim.report.tables import notes_on
+    from loopsim.studies.pump_curves import as_rows, mean_errors
+
     by_method = {study.method: study.at_points(table, speed) for study in studies}
     found: dict[str, dict[str, Any]] = {
         method: {"points": as_rows(signals), "mean_errors": mean_errors(signals)}
@@ -168,8 +195,8 @@ def _points(studies: "list[PumpStudy]", chosen: str, path: Path, speed: float) -
     rows = [
         {"method": method} | point for method, each in found.items() for point in each["points"]
     ]
-    keys = ["method"] * (len(studies) > 1) + [
-        "speed",
+    keys = [
+        "method" if len(studies) > 1 else "speed",  # both would not fit into 80 columns
         "viscosity",
         *_SHOWN,
         "head_error",
@@ -184,11 +211,14 @@ def _points(studies: "list[PumpStudy]", chosen: str, path: Path, speed: float) -
     shown = [{key: row[key] for key in keys if key in row} for row in rows]
     return _Findings(
         "points",
-        f"{studies[0].name} at the {len(table)} points of {path.name}",
-        found[chosen] | ({"methods": found} if len(studies) > 1 else {}),
+        f"{studies[0].name} at the {len(table)} points of {Path(table.file or '').name}",
+        found[chosen]
+        | {"table": table.account()}
+        | ({"methods": found} if len(studies) > 1 else {}),
         [shown if len(shown) <= _MOST_ROWS_SHOWN else [], means],
         rows,
         _draw_points(by_method),
+        notes_on(table),
     )
 
 
@@ -253,5 +283,6 @@ def _print(
     for rows in filter(None, findings.tables):
         screen.print()
         screen.print(quantity_table(_dimensions(own, rows), [list(row.values()) for row in rows]))
+    print_notes(screen, findings.notes, "bold")
     print_notes(screen, [(notice.code, notice.message) for notice in warnings], "yellow")
     print_notes(screen, [("assumed", text) for text in assumptions], "bold")

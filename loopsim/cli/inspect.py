@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from loopsim.cli import common
-from loopsim.cli.common import AsJson, File, Settings
+from loopsim.cli.common import AsJson, File, Out, Settings
 from loopsim.inputs import dimensions as dim
 
 if TYPE_CHECKING:
     from loopsim.fluids.liquid import Liquid
+    from loopsim.scenario.scenario import Scenario
 
 _PROPERTIES = {
     "temperature": dim.TEMPERATURE,
@@ -27,12 +28,16 @@ _PROPERTIES = {
 }
 
 
-def check(file: File, settings: Settings = None, as_json: AsJson = False) -> None:
-    """Find a scenario's mistakes, and list what it leaves to assumption."""
+def check(file: File, out: Out = None, settings: Settings = None, as_json: AsJson = False) -> None:
+    """Find a scenario's mistakes, show what it read and assumed, and plot its fits."""
+    from loopsim.report.tables import print_table_read
     from loopsim.report.terminal import print_notes
 
     with common.refusing(as_json):
         scenario = common.load_scenario(file, settings)
+        folder = common.output_folder(file, out, as_json)
+        plot = _plot_fits(scenario, folder) if folder else None
+    tables = scenario._origin.tables
     description, notices = scenario._planned.description, scenario._planned.notices
     equations = scenario._problem.equations
     if as_json:
@@ -41,6 +46,7 @@ def check(file: File, settings: Settings = None, as_json: AsJson = False) -> Non
             "title": description.title,
             "components": {name: part.type_name for name, part in description.parts.items()},
             "signals": list(equations.signal_names),
+            "tables": [each.account() for each in tables],
             "warnings": [asdict(notice) for notice in notices],
         }
         common.print_json(document | description.basis())
@@ -51,16 +57,39 @@ def check(file: File, settings: Settings = None, as_json: AsJson = False) -> Non
         f"states, {len(equations.signal_names)} signals.",
         style="bold green",
     )
+    for each in tables:
+        print_table_read(screen, each)
     fluids = [
         (loop, " ".join([f"{fluid.name} ({fluid.status}).", *fluid.caveats]))
         for loop, fluid in description.fluids.items()
     ]
     print_notes(screen, fluids, "bold")
+    shown = {note for each in tables for note in each.notes}
     assumed = [
-        (name, text) for name, part in description.parts.items() for text in part.assumptions
+        (name, text)
+        for name, part in description.parts.items()
+        for text in part.assumptions
+        if text not in shown
     ]
     print_notes(screen, assumed, "bold")
     print_notes(screen, [(notice.code, notice.message) for notice in notices], "yellow")
+    if plot:
+        print(f"\nPlot: {plot}")
+
+
+def _plot_fits(scenario: "Scenario", folder: Path) -> Path | None:
+    from loopsim.studies.fits import fits_of
+
+    if not (fits := fits_of(scenario)):
+        return None
+    from loopsim.report.curve_plots import fits_figure
+    from loopsim.report.outputs import write_files
+    from loopsim.report.style import render
+
+    picture = render(fits_figure(scenario._planned.description.title, fits), "png")
+    with common.writing(folder):
+        write_files(folder, {"fits.png": picture}, scenario._origin.files)
+    return folder / "fits.png"
 
 
 def fluid(

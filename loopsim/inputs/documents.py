@@ -1,5 +1,6 @@
 """Read a TOML file, and check what every kind of them has in common."""
 
+import re
 import tomllib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -11,18 +12,41 @@ from loopsim.inputs.problems import InputError, Problem, suggest
 
 FORMAT = 1
 
+# What a line or its error looks like, and the remedy.
+_SLIPS = (
+    (r"twice|overwrite|Duplicate", "A key or a section stands twice. Keep one."),
+    (r'"[^"\n]*\\', 'Write a path with forward slashes, as in "data/curve.csv".'),
+    (r"[“”„«»‘’]", 'Use straight quotes, as in "2 L".'),
+    (r'^[^"\n]*=\s*-?\d+,\d', "Outside quotes, a number takes a decimal point, as in 0.45."),
+    (r"[=,\[]\s*[−–]\d", "Outside quotes, a number takes a plain minus, as in -5."),
+    (r"^[^\"'=#\n]*[^\0-\x7f]", 'A name in another script needs quotes: [components."насос"].'),
+    (r"=\s*(True|False|TRUE|FALSE)", "Write true and false in small letters."),
+    (r"^```", "Remove this line."),
+    (r"", 'Text, and a number with its unit, need straight quotes: volume = "2 L".'),
+)
+
 
 def read_document(path: Path) -> tuple[dict[str, Any], Origin]:
     try:
-        document = tomllib.loads(read_text(path))
+        # Text copied from a page or a word processor has spaces that TOML does not know.
+        text = re.sub("[\u00a0\u2009\u202f]", " ", read_text(path))
+        document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        hint = 'Text, and a number with its unit, need straight quotes: volume = "2 L".'
-        message = f"This is not valid TOML: {error}. {hint}"
-    except (ValueError, RecursionError) as error:
+        message = _explain(str(error), text)
+    except RecursionError:
+        message = "Its brackets are nested too deeply. Check that each one is closed."
+    except ValueError as error:
         message = str(error)
     else:
         return document, Origin(path.resolve().parent, needs_units=True, files=[path])
     raise InputError([Problem("", message)], str(path))
+
+
+def _explain(error: str, text: str) -> str:
+    place = re.search(r"at line (\d+)", error)
+    line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
+    remedy = next(remedy for slip, remedy in _SLIPS if re.search(slip, f"{line[:500]}\n{error}"))
+    return f"This is not valid TOML: {error}{f', in `{line[:80]}`' if line else ''}. {remedy}"
 
 
 def outline_problems(document: Mapping[str, Any], sections: Sequence[str]) -> list[Problem]:

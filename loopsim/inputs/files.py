@@ -1,42 +1,86 @@
-"""Read users' text files, and write loopsim's own."""
+"""Read users' files, in whatever encoding they were saved, and write loopsim's own."""
 
 import codecs
-import os
+import re
+import uuid
 from pathlib import Path
 
-LARGEST_FILE = 200 * 2**20
+MEGABYTE = 2**20
+LARGEST_DOCUMENT = 5 * MEGABYTE
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# Accented letters stand within Latin words, and Cyrillic ones make words of their own.
+_WESTERN = re.compile(rb"[A-Za-z][\xc0-\xff\xb2\xb3]|[\xc0-\xff][A-Za-z]")
+_CYRILLIC = re.compile(rb"(?<![A-Za-z])[\xc0-\xff](?![A-Za-z])")
+
+
+def read_bytes(path: Path, largest: int) -> bytes:
+    """Return a file's content, or raise a ValueError with the remedy."""
+    try:
+        with path.open("rb") as file:
+            # A pipe or a device tells no size beforehand.
+            if path.stat().st_size <= largest >= len(content := file.read(largest + 1)):
+                return content
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", error)
+        raise ValueError(f"Cannot read {path}: {reason}. Check the path.") from None
+    raise ValueError(f"{path} is over {largest // MEGABYTE} MB. Cut it down.")
 
 
 def read_text(path: Path) -> str:
-    """Return a file's text with plain line ends, or raise a ValueError with the remedy."""
-    try:
-        if path.stat().st_size > LARGEST_FILE:
-            raise ValueError(f"{path} is over {LARGEST_FILE // 2**20} MB. Cut it down.")
-        content = path.read_bytes()
-    except OSError as error:
-        raise ValueError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
+    return decode(read_bytes(path, LARGEST_DOCUMENT))
+
+
+def decode(content: bytes, encoding: str | None = None) -> str:
+    """Return the text with plain line ends.
+
+    >>> decode("Напор, м".encode("cp1251")), decode("Höhe, m³".encode("cp1252"))
+    ('Напор, м', 'Höhe, m³')
+    """
     remedy = "Save it as text in UTF-8."
     try:
-        text = content.decode(encoding)
+        text = content.decode(encoding or _encoding_of(content))
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        raise ValueError(f"Line {line} of {path} is in an unknown encoding. {remedy}") from None
-    if "\0" in text:
-        raise ValueError(f"{path} is not text, or is UTF-16 without its mark. {remedy}")
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+        raise ValueError(f"Line {line} is damaged, or in another encoding. {remedy}") from None
+    except (LookupError, ValueError):
+        raise ValueError(
+            f'The encoding "{encoding}" is not known. Name one like "cp866".'
+        ) from None
+    if len(re.findall("[\0-\x08]", text[:1000])) > 10:
+        raise ValueError(f"This is not a text file. {remedy}")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\0", " ").lstrip("\ufeff").rstrip("\x1a")
+
+
+def _encoding_of(content: bytes) -> str:
+    for mark, name in _MARKS:
+        if content.startswith(mark):
+            return name
+    start = content[:1000]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if abs(even - odd) > len(start) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        content.decode()
+    except UnicodeDecodeError as error:
+        sample = content[max(error.start - MEGABYTE, 0) : error.start + MEGABYTE]
+        text = sample.decode(errors="replace")
+        if len(re.findall("[^\0-\x7f]", text)) < 2 * text.count("\ufffd"):
+            is_cyrillic = len(_CYRILLIC.findall(sample)) > len(_WESTERN.findall(sample))
+            return "cp1251" if is_cyrillic else "cp1252"
+    return "utf-8"
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Write a file so that a reader finds either the old one or all of the new one."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
     try:
         draft.write_bytes(content.encode() if isinstance(content, str) else content)
         draft.replace(path)

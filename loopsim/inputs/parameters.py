@@ -6,12 +6,21 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    ModelWrapValidatorHandler,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
 from pydantic_core import core_schema
 
 from loopsim.inputs import dimensions as dim
 from loopsim.inputs import units
 from loopsim.inputs.dimensions import Dimension
+from loopsim.inputs.hints import UnclearError, listed, merged, with_one_hint
 from loopsim.inputs.problems import InputError, KeyedError, suggest
 from loopsim.inputs.schedules import Schedule
 from loopsim.inputs.tables import TABLE_KEYS, Table, is_list, read_table
@@ -28,6 +37,7 @@ class Origin:
     needs_units: bool = False
     # Filled as files are read, so that no output is ever written over one.
     files: list[Path] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
 
     def table(
         self,
@@ -37,7 +47,9 @@ class Origin:
         texts: Sequence[str] = (),
     ) -> Table:
         table = read_table(entry, known, self.folder, other, texts)
-        self.files.extend(filter(None, [table.file]))
+        if table.file:
+            self.files.append(table.file)
+            self.tables.append(table)
         return table
 
 
@@ -81,13 +93,33 @@ class Parameters(BaseModel, metaclass=_Refusing):
 class TabulatedParameters(Parameters):
     """A group whose `table` may be written among its other keys."""
 
-    @model_validator(mode="before")
+    def _complete(self) -> None:
+        """Check the table against the other keys. Hints from here join those of the reader."""
+
+    @model_validator(mode="wrap")
     @classmethod
-    def _gather_table(cls, entry: Any) -> Any:
-        if not isinstance(entry, Mapping) or not any(key in entry for key in TABLE_KEYS):
-            return entry
-        others = {key: value for key, value in entry.items() if key not in TABLE_KEYS}
-        return others | {"table": {key: entry[key] for key in TABLE_KEYS if key in entry}}
+    def _gather_table(cls, entry: Any, handler: ModelWrapValidatorHandler[Any]) -> Any:
+        def read(keys: Mapping[str, Any]) -> Any:
+            others = {key: value for key, value in keys.items() if key not in TABLE_KEYS}
+            table = {key: keys[key] for key in TABLE_KEYS if key in keys}
+            group = handler(others | {"table": table} if table else others)
+            group._complete()
+            return group
+
+        return (
+            with_one_hint(read, _flattened(entry)) if isinstance(entry, Mapping) else handler(entry)
+        )
+
+
+def _flattened(entry: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Lay the table keys of a group over those of its `table`, which may have been read already."""
+    table, changes = entry.get("table"), entry.keys() & set(TABLE_KEYS)
+    old = table.entry if isinstance(table, Table) and changes else table
+    if not isinstance(old, Mapping):
+        return entry
+    if "rows" in changes or ("file" in changes and "rows" in old):
+        old = {}
+    return {**old, **{k: merged(old.get(k), v) for k, v in entry.items() if k != "table"}}
 
 
 class Reader:
@@ -164,7 +196,10 @@ class Scheduled(Quantity):
         table = {key: entry[key] for key in TABLE_KEYS if key in entry}
         if table and ("at" in entry or "values" in entry):
             raise ValueError("Give a schedule either at and values, or a table, not both.")
-        at, values = self._from_table(table, origin) if table else self._from_lists(entry, origin)
+        if table:
+            at, values = with_one_hint(lambda keys: self._from_table(keys, origin), table)
+        else:
+            at, values = self._from_lists(entry, origin)
         period = entry.get("period")
         if period is not None:
             period = _read_under("period", Quantity(dim.TIME, above=0), period, origin)
@@ -185,9 +220,15 @@ class Scheduled(Quantity):
     def _from_table(self, entry: Mapping[str, Any], origin: Origin) -> list[tuple[float, ...]]:
         table = origin.table(entry, {"time": dim.TIME}, other=self.dimension)
         names = [name for name in table.columns if name != "time"]
-        if "time" not in table or len(names) != 1:
+        if "time" not in table or not names or (len(names) > 1 and not table.file):
             raise ValueError('A schedule\'s table has two columns: "time [s]" and the value.')
+        if len(names) > 1:
+            headers = [table.headers[name] for name in names]
+            raise UnclearError(
+                f"Each of {listed(headers)} could be the value.", columns={headers[0]: "value"}
+            )
         times, values = table.pairs("time", names[0])
+        values[np.abs(values) < _SMALLEST] = 0.0  # a computed series has round-off
         return [tuple(times.tolist()), tuple(self.bounded(value) for value in values.tolist())]
 
 
@@ -209,7 +250,7 @@ class Viscosity:
         return self.value * density if self.is_kinematic else self.value
 
 
-class _ViscosityReader(Reader):
+class ViscosityReader(Reader):
     def read(self, entry: Any, origin: Origin) -> Viscosity:
         if isinstance(entry, Viscosity):
             return entry
@@ -234,7 +275,7 @@ class Columns(Reader):
 # A schedule in a scenario, and its value at the present instant in the equations.
 Varying: TypeAlias = Any
 
-AnyViscosity = Annotated[Viscosity, _ViscosityReader()]
+AnyViscosity = Annotated[Viscosity, ViscosityReader()]
 Area = Annotated[float, Quantity(dim.AREA, above=0)]
 Count = Annotated[int, Field(ge=1, strict=True)]
 Conductance = Annotated[float, Quantity(dim.CONDUCTANCE, least=0)]

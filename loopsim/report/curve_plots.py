@@ -1,4 +1,4 @@
-"""Plots of a pump's curves, and of its predictions at test points."""
+"""Plots of a pump's curves, of its predictions at test points, and of fits to tables."""
 
 from collections.abc import Mapping, Sequence
 
@@ -11,23 +11,27 @@ from loopsim.correlations.splines import Array
 from loopsim.inputs import dimensions as dim
 from loopsim.report.figures import region
 from loopsim.report.readings import label_of
-from loopsim.report.style import COLOURS, FAINT, cold_to_hot, house_style
+from loopsim.report.style import COLD, COLOURS, FAINT, HOT, cold_to_hot, house_style
+from loopsim.studies.fits import Fit
 from loopsim.studies.pump_curves import Curve
 
 _PLOTTED = {"head": dim.HEAD, "shaft_power": dim.POWER, "efficiency": dim.FRACTION}
 _MEASURED = {"head": ("measured_head", dim.HEAD), "shaft_power": ("measured_power", dim.POWER)}
 _WIDTH = 12.5
+_MOST_FITS = 12
 
 
 def _sheet(
-    title: str, footer: str, rows: int, columns: int, row_height: float
+    title: str, footer: str, rows: int, columns: int, row_height: float, legend: float = 2.0
 ) -> tuple[Figure, list[list[Axes]]]:
     figure = Figure(figsize=(_WIDTH, 1.3 + row_height * rows), facecolor="white")
     figure.text(
         0.015, 1 - 0.15 / figure.get_figheight(), title, fontsize=13, weight="bold", va="top"
     )
     figure.text(0.015, 0.08 / figure.get_figheight(), footer, fontsize=8, color=FAINT)
-    grid = region(figure, 0.75, 2.0, 0.8, 0.75).subgridspec(rows, columns, wspace=0.27, hspace=0.4)
+    grid = region(figure, 0.75, legend, 0.8, 0.75).subgridspec(
+        rows, columns, wspace=0.09 * max(columns, 3), hspace=0.4
+    )
     return figure, [[figure.add_subplot(grid[r, c]) for c in range(columns)] for r in range(rows)]
 
 
@@ -103,3 +107,39 @@ def points_figure(title: str, footer: str, by_method: Mapping[str, Mapping[str, 
         ]
         row[-1].legend(marks, by_method, loc="center left", bbox_to_anchor=(1.02, 0.5))
     return figure
+
+
+def fits_figure(title: str, fits: Mapping[str, Sequence[Fit]]) -> Figure:
+    """A row for each pump or fluid, with the lines that a run uses over the points given."""
+    footer = "Dots are the table's points. Lines are what a run uses, dashed where it has none."
+    if len(fits) > _MOST_FITS:
+        footer += f" Of {len(fits)} tables, the first {_MOST_FITS} are shown."
+    shown = list(fits.items())[:_MOST_FITS]
+    with house_style():
+        figure, rows = _sheet(
+            title, footer, len(shown), max(3, *(len(row) for _, row in shown)), 2.9, legend=0.3
+        )
+        for row, (name, panels) in zip(rows, shown, strict=True):
+            row[0].set_title(name)
+            for axes in row[len(panels) :]:
+                axes.remove()
+            for axes, fit in zip(row, panels, strict=False):
+                _draw_fit(axes, fit)
+    return figure
+
+
+def _draw_fit(axes: Axes, fit: Fit) -> None:
+    (x, y), (at, given) = fit.line, fit.points
+    across, up = fit.across.unit_for(x.max()), fit.dimension.unit_for(np.abs(y).max())
+    is_inside = (x >= at.min(initial=np.inf)) & (x <= at.max(initial=-np.inf))
+    axes.plot(across.convert(x), up.convert(y), "--", color=COLD, lw=1)
+    axes.plot(across.convert(x[is_inside]), up.convert(y[is_inside]), color=COLD)
+    size = 4.5 if len(at) < 40 else 2.5
+    axes.plot(across.convert(at), up.convert(given), "o", color=HOT, markersize=size, zorder=1.9)
+    axes.set_xlabel(f"{fit.across.name.split()[-1].capitalize()} [{across.label}]")
+    axes.set_ylabel(f"{label_of(fit.name)[:1].upper()}{label_of(fit.name)[1:]} [{up.label}]")
+    if y.min() > 0 and y.max() > 30 * y.min() and fit.across == dim.TEMPERATURE:
+        axes.set_yscale("log")
+        axes.yaxis.set_major_formatter("{x:g}")
+    elif fit.across == dim.FLOW:
+        axes.set(xlim=0, ylim=(0, 1.05 * axes.get_ylim()[1]))

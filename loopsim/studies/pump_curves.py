@@ -174,8 +174,12 @@ class PumpStudy:
             self.warnings.append(notice)
 
 
-def read_points(path: Path) -> Table:
-    table = read_table({"file": path}, POINT_COLUMNS, Path())
+def read_points(path: Path, keys: Mapping[str, Any] | None = None) -> Table:
+    return checked_points(read_table({**(keys or {}), "file": path}, POINT_COLUMNS, Path()))
+
+
+def checked_points(table: Table) -> Table:
+    """Refuse a table of test points that is not clear about each one's flow and liquid."""
     table.require("flow")
     if ("density" in table) != ("viscosity" in table):
         raise ValueError("Give both density and viscosity, or else a temperature.")
@@ -190,7 +194,7 @@ def read_points(path: Path) -> Table:
         wrong = ~(np.abs(table[name]) < 1e9 if name in ("flow", "speed") else table[name] > 0)
         if wrong.any():
             raise ValueError(
-                f"Row {wrong.argmax() + 1} has no possible {name}. Give one, or remove the row."
+                f"{table.place(wrong.argmax())} has no possible {name}. Give one, or remove it."
             )
     return table
 

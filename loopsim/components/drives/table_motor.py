@@ -20,6 +20,8 @@ from loopsim.network.elements import Alarm
 from loopsim.network.part import Part
 
 _COLUMNS = {"speed": dim.SPEED, "torque": dim.TORQUE, "power": dim.POWER, "current": dim.CURRENT}
+# A data sheet's P1 is this table's power. Its P2 follows from the torque, and must not pass for P1.
+_COLUMNS |= {"electrical_power": dim.POWER, "shaft_power": dim.POWER}
 
 
 @register("table_motor")
@@ -50,11 +52,15 @@ class TableMotor(Motor):
                 raise KeyedError(
                     "table", f"Give the {name} at two or more different speeds, from 0."
                 )
-        if "power" in table and np.any(table["power"] < table["speed"] * table["torque"]):
+        if self._intake in table and np.any(table[self._intake] < table["speed"] * table["torque"]):
             raise KeyedError(
                 "table", "A row gives more power than it takes. Its power is the electrical."
             )
         return self
+
+    @property
+    def _intake(self) -> str:
+        return "electrical_power" if "electrical_power" in self.table else "power"
 
     def electrics(self, site: Site) -> "_Curves":
         def joined(name: str) -> Spline | None:
@@ -63,14 +69,16 @@ class TableMotor(Motor):
             speeds, values = self.table.pairs("speed", name)
             return splines.broken_line(speeds, values, 1e-3 * float(np.abs(values).max()) + 1e-12)
 
-        if "power" not in self.table:
-            site.assumptions.append("Its table has no power, so it is taken to lose nothing.")
+        if self._intake not in self.table:
+            site.assumptions.append(
+                "Its table has no electrical power, so it is taken to lose nothing."
+            )
         torque = joined("torque")
         assert torque is not None
         strongest = float(np.nanmax(np.abs(self.table["torque"]))) + 1e-12
         return _Curves(
             torque,
-            joined("power"),
+            joined(self._intake),
             joined("current"),
             self.throttle,
             torque.end,

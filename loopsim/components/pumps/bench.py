@@ -1,29 +1,33 @@
 """A centrifugal pump as it was tested: one rated point, or a curve."""
 
 from functools import lru_cache
-from typing import Annotated, Self
+from typing import Annotated, Self, cast
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from loopsim.components.pumps import conditions
 from loopsim.components.pumps.characteristic import Characteristic
+from loopsim.components.pumps.curve_fit import CurveFit
 from loopsim.components.pumps.performance import Pumped
-from loopsim.correlations import splines
 from loopsim.correlations.maths import GRAVITY
 from loopsim.correlations.splines import Array, Spline
 from loopsim.fluids.liquid import Liquid
 from loopsim.inputs import dimensions as dim
+from loopsim.inputs.hints import UnclearError
 from loopsim.inputs.parameters import (
     AnyViscosity,
     Columns,
     Density,
     Flow,
+    Origin,
     Parameters,
     PressureDifference,
     Quantity,
     Speed,
     TabulatedParameters,
     Viscosity,
+    ViscosityReader,
 )
 from loopsim.inputs.problems import KeyedError
 from loopsim.inputs.tables import Table
@@ -41,13 +45,12 @@ _COLUMNS = {
     "efficiency": dim.FRACTION,
     "torque": dim.TORQUE,
     "npsh_required": dim.HEAD,
-}
-_EXACT = 3e-4
-# With more points than this, a curve is a record with scatter, and is smoothed.
-_MOST_EXACT_POINTS = 20
+    "electrical_power": dim.POWER,
+    "overall_efficiency": dim.FRACTION,
+} | conditions.CONDITIONS
 _LEAST_RESISTANCE = 0.25
-_DISAGREEMENT = 0.05
 
+Efficiency = Annotated[float, Quantity(dim.FRACTION, above=0, most=1)]
 Head = Annotated[float, Quantity(dim.HEAD, above=0)]
 
 
@@ -68,7 +71,7 @@ class MeasuredPoint(_Test):
     flow: Annotated[float, Quantity(dim.FLOW, least=0)]
     head: Head | None = None
     pressure_rise: PressureDifference | None = None
-    efficiency: Annotated[float, Quantity(dim.FRACTION, above=0, most=1)] | None = None
+    efficiency: Efficiency | None = None
     power: Annotated[float, Quantity(dim.POWER, above=0)] | None = Field(
         None, description="At the shaft."
     )
@@ -140,40 +143,84 @@ class Rated(MeasuredPoint):
 
 
 class Curve(_Test, TabulatedParameters):
-    """A test at one speed, for the whole pump. Its power is that at the shaft."""
+    """A test at one speed, for the whole pump. Its table may state its speed and its liquid."""
 
+    speed: Speed = Field(cast(float, None), description="Needed unless the table states it.")
     table: Annotated[Table, Columns(_COLUMNS)] = Field(
-        description="Flow; head or pressure_rise; power, torque or efficiency; npsh_required."
+        description="Flow; head or pressure_rise; power or torque at the shaft, or efficiency; "
+        "npsh_required."
+    )
+    efficiency: Efficiency | None = Field(None, description="The best, for a table with no power.")
+    motor_efficiency: Efficiency | None = Field(
+        None, description="For a table with only electrical_power or overall_efficiency."
     )
 
-    @model_validator(mode="after")
-    def _can_be_fitted(self) -> Self:
-        _fit_curve(self.table, self.speed, self.density)
-        return self
+    def _complete(self) -> None:
+        self.one_of("efficiency", "motor_efficiency", required=False)
+        for name in conditions.CONDITIONS:
+            if name not in self.model_fields_set:
+                if text := conditions.only_stated(self.table, name):
+                    # Left unset, so that it follows the table when another is put in.
+                    vars(self)[name] = self._condition(name, text)
+            elif name in self.table and (other := self._contradiction(name)):
+                raise UnclearError(f"Its table gives another {name}.", **{name: other})
+        self.fit  # noqa: B018
+
+    def _condition(self, name: str, text: str) -> float | Viscosity:
+        kind = conditions.CONDITIONS[name]
+        reader = ViscosityReader() if name == "viscosity" else Quantity(kind, above=0)
+        try:
+            return cast(float | Viscosity, reader.read(text, Origin()))
+        except ValueError as error:
+            raise ValueError(f'Its table gives the {name} as "{text}". {error}') from None
+
+    def _contradiction(self, name: str) -> str | None:
+        """What the table states of a condition, if that is far from the scenario's value."""
+        texts = conditions.stated(self.table, name)
+        given, *found = (
+            value.dynamic(self.density) if isinstance(value, Viscosity) else value
+            for value in (getattr(self, name), *(self._condition(name, text) for text in texts))
+        )
+        is_near = any(abs(value / given - 1) < conditions.SAME_TEST for value in found)
+        return texts[0] if texts and not is_near else None
 
     @property
-    def _fit(self) -> "_CurveFit":
-        return _fit_curve(self.table, self.speed, self.density)
+    def fit(self) -> CurveFit:
+        return _fit_curve(
+            self.table, self.speed, self.density, self.efficiency, self.motor_efficiency
+        )
 
     @property
     def best_flow(self) -> float:
-        return self._fit.best_flow
+        return self.fit.best_flow
 
     @property
     def tested_flows(self) -> Array:
-        return np.unique(self.table.pairs("flow", self.table.require("head", "pressure_rise"))[0])
+        return np.unique(
+            self.fit.table.pairs("flow", self.table.require("head", "pressure_rise"))[0]
+        )
 
     @property
     def remarks(self) -> list[str]:
-        """What was done to the points, beyond joining them."""
-        return self._fit.remarks
+        """What was done to the table, beyond joining its points."""
+        taken = [
+            f"Its test's {name} is {texts[0]}, as its table states."
+            for name in conditions.CONDITIONS
+            if name not in self.model_fields_set and (texts := conditions.stated(self.table, name))
+        ]
+        return [*taken, *self.table.notes, *self.fit.remarks]
 
     @property
     def disagreement(self) -> str | None:
-        return self._fit.disagreement
+        titled = [
+            f"has a curve whose title gives the {name} as {other}. Check which is right."
+            for name in conditions.CONDITIONS
+            if (other := self._contradiction(name))
+        ]
+        return " It also ".join([*titled, *self.fit.doubts]) or None
 
     def characteristic(self, stages: int, liquid: Liquid | None) -> Characteristic:
-        fit, best = self._fit, self._fit.best_flow
+        fit, best = self.fit, self.fit.best_flow
         energy, power = float(fit.energy(best)), float(fit.power(best))
         shares = np.linspace(0, fit.energy.end / best, 20)
         curvature = -np.polyfit(shares, fit.energy(shares * best) / energy, 2)[0]
@@ -192,131 +239,4 @@ class Curve(_Test, TabulatedParameters):
         )
 
 
-class _CurveFit:
-    """Head in J/kg and power per unit of density, as splines from shut-off to the last flow."""
-
-    def __init__(self, table: Table, speed: float, density: float) -> None:
-        self.remarks: list[str] = []
-        self.disagreement: str | None = None
-        table.require("flow")
-        if "head" in table and "pressure_rise" in table:
-            raise ValueError("The table has both head and pressure_rise. Keep one of the two.")
-        name = table.require("head", "pressure_rise")
-        flows, heads = self._points(table, name)
-        energies = heads * (GRAVITY if name == "head" else 1 / density)
-        if energies[0] <= 0:
-            raise ValueError(f"The {name} must be above zero at low flow. Check the first rows.")
-        self.lowest_flow = float(flows[0])
-        self.energy = self._join(name, flows, energies, flows[-1], level_at_zero=True)
-
-        name = table.require("power", "torque", "efficiency")
-        at, values = self._points(table, name, least=1 if name == "efficiency" else 2)
-        if name == "efficiency":
-            at, powers = self._power_from_efficiency(at, values)
-        else:
-            powers = values / density * (speed if name == "torque" else 1.0)
-        if np.any(powers <= 0):
-            raise ValueError(f"The {name} must be above zero in every row. Leave a gap as nan.")
-        self.power = self._join(name, at, powers, flows[-1], level_at_zero=False)
-        self.best_flow = self._find_best(flows[0], flows[-1])
-        if name != "efficiency" and "efficiency" in table:
-            self._compare(*table.pairs("flow", "efficiency"), name)
-
-        self.npsh = None
-        if "npsh_required" in table:
-            at, values = self._points(table, "npsh_required")
-            if np.any(values < 0):
-                raise ValueError("The npsh_required cannot be negative. Check its rows.")
-            self.npsh = self._through("npsh_required", at, values)
-
-    def _points(self, table: Table, name: str, least: int = 2) -> tuple[Array, Array]:
-        flows, values = table.pairs("flow", name)
-        distinct, group = np.unique(flows, return_inverse=True)
-        if len(distinct) < least or distinct[0] < 0:
-            raise ValueError(
-                f"The {name} needs {least} or more different flows, none of them negative. "
-                "For a single point use `rated`."
-            )
-        means = np.bincount(group, values) / np.bincount(group)
-        if not np.allclose(means[group], values):
-            self.remarks.append(f"Its {name} is averaged where a flow is repeated.")
-        return distinct, means
-
-    def _power_from_efficiency(self, flows: Array, efficiencies: Array) -> tuple[Array, Array]:
-        if efficiencies.max() > 1:
-            raise ValueError(
-                f"The efficiency reaches {efficiencies.max():g}, which is above 1. Give fractions, "
-                'or head the column "efficiency [%]".'
-            )
-        telling = (flows > 0) & (efficiencies > 0) & (self.energy(flows) > 0)
-        if not telling.any():
-            raise ValueError("The efficiency must be above zero where there is flow. Add a row.")
-        flows = flows[telling]
-        powers = flows * self.energy(flows) / efficiencies[telling]
-        if len(flows) > 1:
-            return flows, powers
-        self.remarks.append("Its power is known at one flow: half of it is assumed at shut-off.")
-        return np.append(0.0, flows), np.append(powers / 2, powers)
-
-    def _through(self, name: str, flows: Array, values: Array) -> Spline:
-        size = max(float(np.abs(values).max()), 1e-12)
-        if len(flows) <= _MOST_EXACT_POINTS:
-            return splines.interpolate(flows, values, _EXACT * size)
-        spline = splines.smooth(flows, values, _EXACT * size)
-        scatter = float(np.sqrt(np.mean((spline(flows) - values) ** 2))) / size
-        if scatter > 3 * _EXACT:
-            self.remarks.append(f"Its {name} is smoothed; the points scatter by {scatter:.1%}.")
-        return spline
-
-    def _join(
-        self, name: str, flows: Array, values: Array, end: float, level_at_zero: bool
-    ) -> Spline:
-        """Join the points, and carry the curve on to shut-off and to the head's last flow."""
-        tested = self._through(name, flows, values)
-        first = flows[0]
-        if first == 0 and flows[-1] == end:
-            return tested
-        value, slope = float(tested(first)), float(tested.slope(first))
-        if level_at_zero:
-            shut_off = value - min(slope, 0.0) * first / 2
-        else:
-            shut_off = max(value - slope * first, 0.25 * value)
-        if first > _EXACT * 100 * end:
-            self.remarks.append(
-                f"Its {name} starts at {dim.FLOW.show(first)}; shut-off is estimated."
-            )
-        grid = np.union1d(np.linspace(0, end, 81), flows[flows <= end][:_MOST_EXACT_POINTS])
-        grid = grid[np.append(np.diff(grid) > 1e-4 * end, True)]
-        grid[0] = 0.0
-        # A parabola from shut-off that meets the first point with the curve's own slope.
-        back = np.minimum(grid / first, 1.0) - 1 if first > 0 else 0 * grid
-        bend = (shut_off - value + slope * first) * back**2
-        return splines.interpolate(grid, tested(grid) + bend, _EXACT * np.abs(values).max())
-
-    def _find_best(self, lowest: float, highest: float) -> float:
-        flows = np.linspace(lowest, highest, 801)
-        if np.any(self.power(flows) <= 0):
-            raise ValueError(
-                "The power would fall to zero within the curve. Give it at more flows."
-            )
-        efficiencies = flows * self.energy(flows) / self.power(flows)
-        best = int(efficiencies.argmax())
-        if efficiencies[best] > 1:
-            raise ValueError(
-                f"At {dim.FLOW.show(flows[best])} the efficiency would be "
-                f"{efficiencies[best]:.3g}, which is above 1. Check the columns' units."
-            )
-        return float(flows[best])
-
-    def _compare(self, flows: Array, stated: Array, name: str) -> None:
-        found = flows * self.energy(flows) / self.power(flows)
-        worst = int(np.abs(found - stated).argmax())
-        if abs(found[worst] - stated[worst]) > _DISAGREEMENT * found.max():
-            self.disagreement = (
-                f"has a curve whose head and {name} give an efficiency of {found[worst]:.3g} at "
-                f"{dim.FLOW.show(flows[worst])}, where it states {stated[worst]:.3g}. The {name} "
-                "is used: check that it is the shaft's."
-            )
-
-
-_fit_curve = lru_cache(maxsize=64)(_CurveFit)
+_fit_curve = lru_cache(maxsize=64)(CurveFit)

@@ -1,0 +1,80 @@
+"""The speed and the liquid of a pump's test, where its table states them."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from loopsim.correlations.splines import Array
+from loopsim.inputs import dimensions as dim
+from loopsim.inputs import units
+from loopsim.inputs.hints import UnclearError, listed
+from loopsim.inputs.tables import Table
+
+CONDITIONS = {"speed": dim.SPEED, "density": dim.DENSITY, "viscosity": dim.KINEMATIC_VISCOSITY}
+_TITLE_UNITS = {
+    "speed": r"rpm|1/min|min\^?-1|[ur]/min|об/мин|об/хв|мин-1|хв-1",
+    "density": r"kg/m\^?3|кг/м\^?3",
+    "viscosity": r"cSt|mm\^?2/s|сСт|мм\^?2/с|mPa[* ]?s|cP|мПа[* ]?с",
+}
+_NUMBER = r"(?<![\d.,])(\d{1,3}[ .,]\d{3}|\d{1,6}(?:[.,]\d{1,6})?)(?!\d)"
+# How each column goes with the speed.
+_AFFINITY = {"flow": 1, "head": 2, "pressure_rise": 2, "npsh_required": 2, "torque": 2}
+_AFFINITY |= {"power": 3, "electrical_power": 3}
+# A motor's slip, or a bath's drift, is within this. More is another test.
+SAME_TEST = 0.1
+
+
+def stated(table: Table, name: str) -> list[str]:
+    """Return, with their units, the values that a table's column or its title gives a condition."""
+    if name in table:
+        values = table[name][np.isfinite(table[name])]
+        if len(values) == 0 or values.min() <= 0:
+            raise ValueError(f"The {name} must be above zero in every row. Check its column.")
+        size = units.conversion(table.units[name], table.dimensions[name])[0]
+        if values.max() > (1 + SAME_TEST) * values.min():
+            raise _several_tests(table, name, values / size)
+        return [f"{np.median(values) / size:.10g} {table.units[name]}"]
+    title, unit = units.plain(table.title.replace("\n", " | ")[:5000]), f"({_TITLE_UNITS[name]})"
+    found = re.findall(rf"(?i){_NUMBER} ?{unit}(?!\w)", title) or [
+        pair[::-1] for pair in re.findall(rf"(?i)\b{unit}[\])]?[ :=]+{_NUMBER}", title)
+    ]
+    # No pump turns at 1.450 rpm, but a liquid may well have 1.002 cSt.
+    marks = r" " if name == "viscosity" else r"[ .,](?=\d{3}$)"
+    texts = (f"{re.sub(marks, '', number).replace(',', '.')} {unit}" for number, unit in found)
+    return list(dict.fromkeys(texts))
+
+
+def _several_tests(table: Table, name: str, values: Array) -> UnclearError:
+    near = values[np.abs(values / values[0] - 1) < SAME_TEST / 3]
+    low, high = float(f"{near.min():.10g}"), float(f"{near.max():.10g}")
+    return UnclearError(
+        f"Its {name} runs from {values.min():g} to {values.max():g} {table.units[name]}, and a "
+        "curve is one test. Select its rows.",
+        select={table.headers[name]: low if low == high else [low, high]},
+    )
+
+
+def only_stated(table: Table, name: str) -> str | None:
+    """The value for a condition that the scenario leaves out. The speed must have one."""
+    found = stated(table, name)
+    if len(found) > 1:
+        raise UnclearError(f"Its title gives the {name} as {listed(found)}.", **{name: found[0]})
+    if name == "speed" and not found:
+        raise UnclearError(
+            "The speed of its test is missing: the one below is only an example.", speed="2900 rpm"
+        )
+    return found[0] if found else None
+
+
+def at_speed(table: Table, speed: float, remarks: list[str]) -> Table:
+    """Carry each row from its own speed to this one, by the affinity laws."""
+    if "speed" not in table:
+        return table
+    ratios = speed / np.where(
+        np.isnan(table["speed"]), np.nanmedian(table["speed"]), table["speed"]
+    )
+    if np.abs(ratios - 1).max() > 1e-4:
+        remarks.append(f"Its rows are carried to {dim.SPEED.show(speed)} by the affinity laws.")
+    scaled = {name: table[name] * ratios ** _AFFINITY.get(name, 0) for name in table.columns}
+    return replace(table, columns=scaled)

@@ -1,0 +1,89 @@
+"""Input that could mean several things, and the line of TOML that settles it."""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+Read = TypeVar("Read")
+_MOST_ROUNDS = 8
+_NEW_LINE = "\n    "
+
+
+class UnclearError(ValueError):
+    """The `cause`, and the `keys` with which the entry would be clear."""
+
+    def __init__(self, cause: str, /, **keys: Any) -> None:
+        super().__init__(cause)
+        self.cause, self.keys = cause, keys
+
+    def __str__(self) -> str:
+        return self.with_remedy("put them in this entry", as_line(self.keys))
+
+    def with_remedy(self, action: str, line: str) -> str:
+        return _NEW_LINE.join([self.cause, f"Check these values, and {action}:", f"  {line}"])
+
+
+def with_one_hint(read: Callable[[Mapping[str, Any]], Read], entry: Mapping[str, Any]) -> Read:
+    """Read an entry. If it is unclear, try out each hint in turn, and raise them all as one."""
+    causes: dict[str, None] = {}
+    keys: dict[str, Any] = {}
+    for _ in range(_MOST_ROUNDS):
+        try:
+            found = read({**entry, **keys})
+        except ValueError as error:
+            if (unclear := _unclear_in(error)) is None:
+                if causes:
+                    break
+                raise
+            causes[unclear.cause] = None
+            for key, value in unclear.keys.items():
+                keys[key] = merged(keys.get(key, entry.get(key)), value)
+        else:
+            if causes:
+                break
+            return found
+    raise UnclearError(_NEW_LINE.join(causes), **keys)
+
+
+def _unclear_in(error: ValueError) -> UnclearError | None:
+    causes: list[Any] = [error]
+    if isinstance(error, ValidationError):
+        causes = [details.get("ctx", {}).get("error") for details in error.errors()]
+    # Other mistakes come first, since no hint can be tried while they stand.
+    return causes[0] if all(isinstance(cause, UnclearError) for cause in causes) else None
+
+
+def merged(old: Any, new: Any) -> Any:
+    """Lay a group of keys over another, or rename the items of a list by it."""
+    if isinstance(new, Mapping) and isinstance(old, Mapping):
+        return {**old, **new}
+    if isinstance(new, Mapping) and isinstance(old, list):
+        return [new.get(str(item), item) for item in old]
+    return new
+
+
+def as_line(keys: Mapping[str, Any]) -> str:
+    """Write keys as they stand in an inline table.
+
+    >>> print(as_line({"columns": {"P1 [W]": ""}, "select": 2}))
+    columns = { "P1 [W]" = "" }, select = 2
+    """
+    return ", ".join(
+        f"{key if re.fullmatch('[A-Za-z_]+', key) else _as_toml(key)} = {_as_toml(value)}"
+        for key, value in keys.items()
+    )
+
+
+def _as_toml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return f"{{ {as_line(value)} }}"
+    return json.dumps(value, ensure_ascii=False, default=str).replace("\x7f", r"\u007f")
+
+
+def listed(names: Iterable[object], most: int = 24) -> str:
+    """Quote some names for a message."""
+    quoted = [f'"{name}"' for name in names]
+    return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" * (len(quoted) > most))

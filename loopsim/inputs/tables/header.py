@@ -1,0 +1,175 @@
+"""Find a grid's header among its titles, and gather the columns below it."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice, takewhile, zip_longest
+
+import numpy as np
+
+from loopsim.inputs.tables import vocabulary
+from loopsim.inputs.tables.cells import is_value
+from loopsim.inputs.tables.grids import MOST_COLUMNS, Grid, Row, grid_of
+from loopsim.inputs.tables.naming import Wanted, is_unit
+from loopsim.inputs.tables.sheet import Column, Sheet
+
+_SEARCHED_ROWS = 200
+_BATCH = 2000
+# A spreadsheet's "#REF!" is a damaged value, not a remark.
+_REMARK = re.compile(r"\s*#(?![^\W\da-zа-я][^\s]*[!?]|[NН]/[AД]|#)")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """`score` counts the names that are wanted. The values start at the grid's row `start`."""
+
+    grid: Grid
+    names: list[str]
+    start: int
+    titles: Sequence[list[str]] = ()
+    score: int = 0
+
+
+def find_heading(grid: Grid, wanted: Wanted) -> Heading | None:
+    """Return the likeliest header, or None for a grid that has no numbers."""
+    top = [
+        (number, [" ".join(cell.split()) for cell in row])
+        for number, row in islice(_filled(grid.rows()), _SEARCHED_ROWS)
+    ]
+    if any(len(row) > MOST_COLUMNS for _, row in top):
+        raise ValueError(f"It has over {MOST_COLUMNS:,} columns. Drop some.")
+    upright = _heading_in(grid, top, wanted)
+    if upright is None or upright.score > 1 or len(top) == _SEARCHED_ROWS:
+        return upright
+    # Catalogues often give each quantity a row.
+    quantities = [row for _, row in top if sum(map(is_value, row)) > 1]
+    turned = list(zip_longest(*quantities, fillvalue=""))
+    grid = replace(grid, rows=grid_of(turned).rows, line_name="Column")
+    sideways = _heading_in(grid, list(_filled(grid.rows())), wanted)
+    if sideways is None or sideways.score < 2:
+        return upright
+    return replace(sideways, titles=[[" ".join(row)] for _, row in top if row not in quantities])
+
+
+def _filled(rows: Iterator[Row]) -> Iterator[Row]:
+    return (row for row in rows if "".join(row[1]).strip())
+
+
+def _heading_in(grid: Grid, top: list[Row], wanted: Wanted) -> Heading | None:
+    rows = [row for _, row in top]
+    shares = [sum(map(is_value, row)) / sum(map(bool, row)) for row in rows]
+    is_data = [
+        share > 0 and not _REMARK.match(row[0]) and (share >= 0.5 or wanted.count_in(row) < 2)
+        for row, share in zip(rows, shares, strict=True)
+    ]
+    candidates = []
+    for start in (k for k in range(len(rows)) if is_data[k] and not (k and is_data[k - 1])):
+        depth = len(list(takewhile(lambda data: not data, reversed(is_data[:start]))))
+        names, titles = _names(rows[:start], min(depth, 3), rows[start], wanted)
+        heading = Heading(grid, names, top[start][0], titles, wanted.count_in(names))
+        values = sum(
+            sum(map(bool, row))
+            for row, _ in zip(rows[start:], takewhile(bool, is_data[start:]), strict=False)
+        )
+        # Without a header that is understood, the table is the largest run of values.
+        candidates.append((heading.score if heading.score > 1 else 0, values, heading))
+    best = max(candidates, key=lambda each: (each[0], each[0] or each[1]), default=None)
+    return best[2] if best else None
+
+
+def _names(
+    above: list[list[str]], depth: int, first: list[str], wanted: Wanted
+) -> tuple[list[str], list[list[str]]]:
+    """Make one name for each column of the last `depth` rows. Return them, and the titles."""
+    width = sum(map(bool, first))
+    above = [_without_remark_sign(row, len(first)) for row in above]
+    near = range(len(above) - depth, len(above))
+    broad = [k for k in near if sum(map(bool, above[k])) >= min(width, 2)]
+    if not broad:
+        return [""] * len(first), above
+    if is_digitised(above[broad[-1]]):
+        return above[broad[-1]], above[: broad[-1]]
+    at = max(reversed(broad), key=lambda k: wanted.count_in(above[k]))
+    if at - 1 in broad and wanted.count_in(above[at]) < 2 and _are_units(above[at]):
+        at -= 1
+    names, titles = above[at], above[:at]
+    if at - 1 in broad:
+        names = [_under(*pair) for pair in zip_longest(above[at - 1], names, fillvalue="")]
+    for row in above[at + 1 :]:
+        if _are_units(row):
+            names = [_with_unit(*pair) for pair in zip_longest(names, row, fillvalue="")]
+        else:
+            titles.append(row)
+    return names, titles
+
+
+def _without_remark_sign(row: list[str], width: int) -> list[str]:
+    if row[0] == "#" and len(row) > width:
+        return row[1:]
+    return [row[0].lstrip("# ") or row[0], *row[1:]]
+
+
+def is_digitised(names: Sequence[str]) -> bool:
+    """WebPlotDigitizer heads each curve's pair of columns X and Y, with its name above."""
+    return bool(re.fullmatch("(X,Y,)+,*", ",".join(names).upper() + ","))
+
+
+def _are_units(row: list[str]) -> bool:
+    cells = [cell for cell in row[:20] if cell]
+    return 2 * sum(is_unit(vocabulary.unbracketed(cell)) for cell in cells) >= len(cells)
+
+
+def _under(group: str, name: str) -> str:
+    """A cell above counts where it is the name, or adds to it as "Electrical" does to "Power"."""
+    joined = f"{group} {name}".strip()
+    return joined if not name or (group and vocabulary.recognises(joined)) else name
+
+
+def _with_unit(name: str, cell: str) -> str:
+    unit = vocabulary.unbracketed(cell)
+    return f"{name} [{unit}]" if unit and not name.endswith(("]", ")")) else name
+
+
+def gather(heading: Heading) -> Sheet:
+    """Read the rows below a heading, a batch at a time so that a long log takes little memory."""
+    grid, names, notes = heading.grid, list(heading.names), []
+    rows = (row for row in _filled(grid.rows()) if row[0] >= heading.start)
+    rows = (row for row in rows if "#" not in row[1][0] or not _REMARK.match(row[1][0]))
+    pieces: list[list[str]] = [[] for _ in names]
+    lines = []
+    batch = list(islice(rows, _BATCH))
+    if grid.sheet and len(names) > 2 and batch[0][1] == [str(k + 1) for k in range(len(names))]:
+        notes.append(f"Row {batch.pop(0)[0]} is taken to number the columns.")
+    while batch:
+        following = list(islice(rows, _BATCH))
+        if len(following) < _BATCH:
+            batch, following = batch + following, []
+            while heading.start and len(batch) > 1 and not any(map(is_value, batch[-1][1])):
+                notes.append(f"{grid.line_name} {batch.pop()[0]} is taken as a footnote.")
+        even = [row if len(row) == len(names) else _evened(grid, n, row, names) for n, row in batch]
+        for piece, cells in zip(pieces, zip(*even, strict=True), strict=True):
+            text = "\n".join(cells)
+            if text.count("\n") >= len(cells):
+                text = "\n".join(cell.replace("\n", " ") for cell in cells)
+            piece.append(text)
+        lines.append(np.array([number for number, _ in batch]))
+        batch = following
+    if not lines:
+        raise ValueError("The table is empty. Give it columns and rows of numbers.")
+    columns = [
+        Column(name, "\n".join(piece), tuple("".join(row[k : k + 1]) for row in heading.titles))
+        for k, (name, piece) in enumerate(zip(names, pieces, strict=True))
+    ]
+    title = "\n".join(" ".join(filter(None, row)) for row in heading.titles)
+    return Sheet(grid, columns, np.concatenate(lines), title, (*grid.notes, *notes[:5]))
+
+
+def _evened(grid: Grid, number: int, row: list[str], names: list[str]) -> list[str]:
+    """Only blanks may be cut off or added: any other misfit may have shifted the values."""
+    if "".join([*row[len(names) :], *names[len(row) :]]).strip() or not any(names):
+        count, columns = (sum(bool(cell.strip()) for cell in each) for each in (row, names))
+        raise ValueError(
+            f"{grid.line_name} {number} has {count} values for {columns or len(names)} columns. "
+            "Give one for each column (nan for a blank), and keep one table to a file."
+        )
+    return (row + [""] * len(names))[: len(names)]

@@ -1,0 +1,223 @@
+"""What a pump makes of a curve's file, and what `check` shows of it."""
+
+import shlex
+import tomllib
+
+import numpy as np
+import pytest
+from rigs import CASES, G, command, parse_json, ring
+
+import loopsim
+
+RING = CASES / "loop" / "rated-point.toml"
+# H = 20 (1 - q²) m for P = 100 (1 + q) W, with q in L/s.
+FLOWS = np.arange(10) / 10
+HEADS, POWERS = 20 * (1 - FLOWS**2), 100 * (1 + FLOWS)
+EFFICIENCIES = G * FLOWS * HEADS / POWERS
+BASE = {"Q [L/s]": FLOWS, "H [m]": HEADS}
+
+
+@pytest.fixture
+def curve(tmp_path):
+    def curve(columns, title="", /, **keys):
+        if not isinstance(columns, str):
+            rows = zip(*np.broadcast_arrays(*columns.values()), strict=True)
+            columns = "\n".join([title, *(",".join(map(str, row)) for row in [columns, *rows])])
+        (tmp_path / "curve.txt").write_text(columns, "utf-8")
+        entry = {"file": tmp_path / "curve.txt", "speed": "3000 rpm", "density": 1000} | keys
+        entry = {key: value for key, value in entry.items() if value is not None}
+        return loopsim.CentrifugalPump(curve=entry, speed=1.0).curve
+
+    return curve
+
+
+def hint_for(curve, cause, *arguments, **keys):
+    with pytest.raises(loopsim.InputError, match=cause) as error:
+        curve(*arguments, **keys)
+    return tomllib.loads(f"keys = {{ {str(error.value).splitlines()[-1]} }}")["keys"]
+
+
+def assert_is_the_pump(curve, tolerance=1e-3):
+    flows, fit = FLOWS / 1e3, curve.fit
+    np.testing.assert_allclose(fit.energy(flows) / G, HEADS, atol=20 * tolerance)
+    np.testing.assert_allclose(fit.power(flows[1:]) * 1000, POWERS[1:], rtol=tolerance)
+    assert curve.speed == pytest.approx(100 * np.pi)
+
+
+@pytest.mark.parametrize(
+    ("columns", "unit"),
+    [
+        ({"P2 [W]": POWERS / 1000}, {"power": "kW"}),
+        ({"P2 [kW]": POWERS}, {"power": "W"}),
+        ({"P2 [kW]": POWERS / 735.49875, "eta": EFFICIENCIES}, {"power": "metric hp"}),
+        ({"Q [L/s]": FLOWS * 3.6, "P2 [W]": POWERS, "eta": EFFICIENCIES}, {"flow": "m3/h"}),
+    ],
+)
+def test_a_wrong_unit_is_found_from_the_efficiency(curve, columns, unit):
+    assert hint_for(curve, "holds", BASE | columns) == {"units": unit}
+    assert_is_the_pump(curve(BASE | columns, units=unit))
+
+
+def test_columns_that_disagree_in_no_unit_are_reported(curve):
+    found = curve(BASE | {"P2 [W]": POWERS, "eta": EFFICIENCIES * 1.2})
+    assert "check that it is the shaft's" in found.disagreement
+    assert_is_the_pump(found)
+
+
+@pytest.mark.parametrize(
+    "columns", [{"P1 [W]": POWERS / 0.8}, {"Overall efficiency [%]": EFFICIENCIES * 80}]
+)
+def test_a_curve_that_includes_its_motor_needs_the_motors_efficiency(curve, columns):
+    hint = hint_for(curve, "includes the motor", BASE | columns)
+    assert list(hint) == ["motor_efficiency"] and curve(BASE | columns, **hint)
+    assert_is_the_pump(curve(BASE | columns, motor_efficiency=0.8))
+    with pytest.raises(loopsim.InputError, match="above 1"):
+        curve(BASE | columns, motor_efficiency=0.3)
+
+
+def test_a_power_that_agrees_with_the_overall_efficiency_is_electrical(curve):
+    columns = BASE | {"Power [W]": POWERS / 0.8, "Overall efficiency": EFFICIENCIES * 0.8}
+    hint = hint_for(curve, "includes the motor", columns)
+    assert_is_the_pump(curve(columns, **hint | {"motor_efficiency": 0.8}))
+
+
+def test_an_efficiency_is_not_laid_over_a_measured_power(curve):
+    with pytest.raises(loopsim.InputError, match="Leave this out"):
+        curve(BASE | {"P2 [W]": POWERS}, efficiency=0.5)
+
+
+def test_a_curve_with_no_power_takes_its_best_efficiency(curve):
+    found = curve(BASE, **hint_for(curve, "no power", BASE))
+    # Q H² is greatest at 1 / √5 of the flow at no head.
+    assert found.best_flow == pytest.approx(1e-3 / 5**0.5, rel=5e-3)
+    assert found.fit.efficiency(found.best_flow) == pytest.approx(0.7, rel=1e-4)
+    assert "typical shape" in found.remarks[-1]
+
+
+@pytest.mark.parametrize("title", ["Pump 7 at 3000 rpm", "n = 3 000 об/мин", "Speed [rpm],3000"])
+def test_a_title_may_state_the_speed(curve, title):
+    columns = BASE | {"P2 [W]": POWERS}
+    assert_is_the_pump(curve(columns, title, speed=None))
+    assert curve(columns, title).disagreement is None
+    assert "title gives the speed as 3000" in curve(columns, title, speed="1500 rpm").disagreement
+    assert "speed" in hint_for(curve, "speed of its test", columns, speed=None)
+
+
+def test_a_table_may_state_its_liquid(curve):
+    found = curve(BASE | {"P2 [W]": POWERS, "ρ [kg/m3]": 850}, "Oil of 32 cSt", density=None)
+    assert (found.density, found.viscosity.value) == pytest.approx((850, 32e-6))
+
+
+def test_rows_are_carried_from_their_own_speeds(curve):
+    n = 1.02 - 0.05 * FLOWS
+    columns = {"Q [L/s]": FLOWS * n, "H [m]": HEADS * n**2, "P [W]": POWERS * n**3, "RPM": 3000 * n}
+    assert_is_the_pump(curve(columns))
+    assert "speed" in hint_for(curve, "another speed", columns, speed="1500 rpm")
+
+
+def test_tests_at_two_speeds_are_not_mixed(curve):
+    n, q = np.repeat([1, 0.5], 10), np.tile(FLOWS, 2)
+    columns = {"Q [L/s]": q * n, "H [m]": 20 * (1 - q * q) * n**2, "P [W]": 100 * (1 + q) * n**3}
+    columns["n [1/min]"] = 3000 * n
+    assert_is_the_pump(curve(columns, **hint_for(curve, "1500 to 3000", columns)))
+
+
+def test_a_slip_of_the_pen_is_reported(curve):
+    heads = np.where(FLOWS == 0.4, 1.68, HEADS)
+    assert "0.4 L/s" in curve(BASE | {"H [m]": heads, "P [W]": POWERS}).disagreement
+
+
+@pytest.mark.parametrize("name", ["power", "efficiency"])
+def test_digitising_noise_is_smoothed_away(curve, name):
+    random = np.random.default_rng(1)
+    q, p = (random.permutation(np.linspace(0, 0.9, 120)) for _ in range(2))
+    second = 100 * (1 + p) if name == "power" else G * p * 20 * (1 - p) / 100
+    traced = [q, 20 * (1 - q * q), p, second]
+    rows = np.transpose([each + random.normal(0, 2e-3 * each.max(), 120) for each in traced])
+    text = f"Head,,{name},\nX,Y,X,Y\n" + "\n".join(",".join(map(str, row)) for row in rows)
+    units = {"flow": "L/s", "head": "m", name: "W" if name == "power" else "1"}
+    assert_is_the_pump(curve(text, units=units), tolerance=0.015)
+
+
+def epanet(points, units="GPM", more=""):
+    curves = "\n".join(f" C1 {flow} {head}" for flow, head in points)
+    pumps = "[PUMPS]\n P1 a b HEAD C1 ;"
+    return f"[TITLE]\n{pumps}\n[CURVES]\n;PUMP:\n{curves}\n{more}\n[OPTIONS]\n Units {units}\n"
+
+
+def test_epanets_one_point_is_its_parabola(curve):
+    found = curve(epanet([(1000, 90)]), efficiency=0.7)
+    flows = np.array([0, 500, 1000, 2000]) * 3.785411784e-3 / 60
+    np.testing.assert_allclose(found.fit.energy(flows) / G / 0.3048, [120, 112.5, 90, 0], atol=1e-6)
+    assert "As in EPANET" in " ".join(found.remarks)
+
+
+def test_epanets_three_points_are_its_power_law(curve):
+    found = curve(epanet([(0, 100), (4, 92), (16, 36)], "LPS"), efficiency=0.7)  # 100 - Q^1.5
+    assert found.fit.energy(np.array([1e-3, 9e-3])) / G == pytest.approx([99, 73], abs=0.1)
+
+
+def test_epanets_efficiency_is_from_wire_to_water(curve):
+    more = " E 1 40\n E 2 60\n[ENERGY]\n Pump P1 Efficiency E\n[PUMPS]\n P2 a b HEAD E"
+    text = epanet([(0, 30), (1, 28), (2, 22), (3, 9)], "CMH", more)
+    hint = hint_for(curve, "includes the motor", text)
+    found = curve(text, **hint | {"motor_efficiency": 0.8})
+    assert found.fit.efficiency(2 / 3600) == pytest.approx(0.75, rel=1e-3)
+
+
+def test_a_loaded_scenario_can_select_another_curve(tmp_path):
+    rows = (
+        f"{d},{n},{q},{h},{p}"
+        for d, n in ((1, 1000), (2, 2000))
+        for q, h, p in zip(FLOWS, HEADS, POWERS, strict=True)
+    )
+    (tmp_path / "all.csv").write_text("\n".join(["pump,rpm,Q [L/s],H [m],P [W]", *rows]))
+    entry = {"file": tmp_path / "all.csv", "select": {"pump": 1}, "density": 1000}
+    first = ring(
+        pump=loopsim.CentrifugalPump(curve=entry, speed="1000 rpm", viscosity_method="none")
+    )
+    second = first.with_values({"components.pump.curve.select.pump": 2})
+    flows = [each.simulate()["pump.flow"][-1] for each in (first, second)]
+    assert flows[1] == pytest.approx(flows[0] / 2, rel=1e-3)
+
+
+def test_check_shows_what_was_read_and_plots_it(tmp_path):
+    rows = "".join(f"{q};{h};{p};ok\n" for q, h, p in zip(FLOWS, HEADS, POWERS, strict=True))
+    (tmp_path / "c.csv").write_text("Подача, л/с;H, м;N, Вт;[red]\n" + rows, "utf-8")
+    (tmp_path / "oil.csv").write_text("T [°C],ν [cSt]\n40,32\n100,5.4\n100,5.4\n", "utf-8")
+    (tmp_path / "loop.toml").write_text(
+        f"extends = '{RING}'\ntitle = '$x^$'\n"
+        "components.pump.curve = { speed = '3000 rpm', file = 'c.csv' }\n"
+        "fluids.spare.oil = { density = '870 kg/m3', file = 'oil.csv' }"
+    )
+    arguments = ("check", tmp_path / "loop.toml")
+    shown = " ".join(command(*arguments, "--out", tmp_path).stdout.split())
+    assert "Подача, л/с flow л/с 10 0 mL/s 0.9 L/s" in shown and 'ignored "[red]"' in shown
+    assert (tmp_path / "fits.png").read_bytes().startswith(b"\x89PNG")
+    oil, pump = parse_json(command(*arguments, "--json").stdout)["tables"]
+    assert (oil["rows"], pump["columns"]["power"]["max"], pump["ignored"]) == (3, 190, ["[red]"])
+
+
+def test_the_hint_for_test_points_is_an_option(tmp_path):
+    (tmp_path / "points.csv").write_text("Q,H [m],P1 [W]\n0.36,20,50\n")
+    arguments = ("curve", RING, "pump", "--at", tmp_path / "points.csv", "--json")
+    option = shlex.split(command(*arguments).stderr.splitlines()[-1])
+    found = parse_json(command(*arguments, *option).stdout)
+    assert found["points"][0]["flow"] == pytest.approx(1e-4)
+    assert found["table"]["ignored"] == ["P1 [W]"]
+
+
+def test_a_comparison_of_methods_fits_80_columns(tmp_path, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    (tmp_path / "points.csv").write_text("Q [L/s],H [m],P [W]\n0.123,21.7,93\n0.0123,33,61\n")
+    done = command(
+        "curve",
+        RING,
+        "pump",
+        "--at",
+        tmp_path / "points.csv",
+        "--methods",
+        "--out",
+        tmp_path / "out",
+    )
+    assert {"viscosity", "efficiency"} <= set(done.stdout.split())
