@@ -306,7 +306,7 @@ def test_doubtful_data_warn(parameters):
         ),
         (
             {"curve": tabulated([[0, 20], [1, 17]], ("flow [L/s]", "head [m]"))},
-            "Add power or torque or efficiency",
+            "no power, torque or efficiency",
         ),
         ({"rated": SMALL, "impeller": {"diameter": 0.041, "eye_diameter": 0.05}}, "eye_diameter"),
         ({"rated": SMALL, "seal": {"type": "contact", "torque": 1.0}}, "seal: .*must include them"),

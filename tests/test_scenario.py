@@ -149,7 +149,9 @@ def test_any_mutation_loads_or_is_refused_with_a_message(key, value):
     try:
         assert load_with_changes(OIL_LOOP, {key: value})
     except InputError as error:
-        assert all(problem.message.endswith((".", "?")) for problem in error.problems)
+        assert all(
+            problem.message.split("\n")[0].endswith((".", "?")) for problem in error.problems
+        )
 
 
 @pytest.mark.parametrize(
