@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from loopsim.cli import common
-from loopsim.cli.common import AsJson
+from loopsim.cli.common import AsJson, File, Settings
 
 _FATES = {
     "copied": "Copied {}",
@@ -56,4 +56,44 @@ def _list_examples(as_json: bool) -> None:
     print("\nCopy one into this folder with: loopsim examples NAME")
 
 
-COMMANDS = (examples,)
+def export(
+    file: File,
+    fmu: Annotated[Path, typer.Option(metavar="PATH", help="The file to write, as in loop.fmu.")],
+    inputs: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--input",
+            metavar="KEY",
+            help="A schedulable value to drive, as in components.motor.voltage. May be repeated.",
+        ),
+    ] = None,
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """Write an FMU for Simulink, Dymola or OpenModelica.
+
+    It is of FMI 2.0, for model exchange and co-simulation. This command needs a C compiler.
+    """
+    from loopsim.export.fmu import write_fmu
+
+    with common.refusing(as_json):
+        scenario = common.load_scenario(file, settings)
+        with common.blaming("--fmu", str(fmu)):
+            try:
+                held = write_fmu(scenario, fmu, list(dict.fromkeys(inputs or ())))
+            except OSError as error:
+                raise ValueError(
+                    f"Cannot write it: {error.strerror}. Choose another place."
+                ) from None
+    if as_json:
+        common.print_json(held)
+        return
+    counts = ", ".join(f"{kind} {len(held[kind])}" for kind in ("parameters", "inputs", "outputs"))
+    print(f"Wrote {fmu} for {held['platform']}: {counts}.")
+    print("Tables, counts, choices and the values below are fixed in it. Change those by --set.")
+    for reason in dict.fromkeys(held["withheld"].values()):
+        print(f"\n{reason}")
+        print(*(f"  {name}" for name, why in held["withheld"].items() if why == reason), sep="\n")
+
+
+COMMANDS = (examples, export)

@@ -1,0 +1,1 @@
+"""A scenario as a model for other programs: an FMU."""

@@ -1,0 +1,151 @@
+"""A scenario's equations in the terms of an FMU: parameters, inputs, outputs and tapes."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+
+import casadi
+import numpy as np
+from casadi import SX
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from loopsim.export.parameters import withheld_values
+from loopsim.export.tape import Tape
+from loopsim.export.values import Driven, TracedScenario, Value
+from loopsim.network.elements import Alarm
+from loopsim.scenario.scenario import Scenario
+
+# As many as the `Alarm` of c/tables.h holds.
+_MOST_QUOTED = 4
+
+
+@dataclass(frozen=True)
+class AlarmEntry:
+    message: str
+    hold: float
+    stops: bool
+    group: int
+    quoted: list[int]
+
+
+class Model:
+    """What the templates are filled from. c/loop.h says how its tapes are used."""
+
+    def __init__(self, scenario: Scenario, inputs: Collection[str]) -> None:
+        self._equations = equations = scenario._problem.equations
+        self._traced = traced = TracedScenario(scenario, inputs)
+        self.withheld = withheld_values(scenario, traced, inputs)
+        self.inputs = [traced.values[name] for name in inputs]
+        self.parameters = [
+            value for name, value in traced.values.items() if name not in (*self.withheld, *inputs)
+        ]
+        dimensions = scenario._planned.description.dimensions
+        self.signals = {name: dimensions[name] for name in equations.signal_names}
+        self.alarms = self._alarm_entries(equations.alarms)
+        self.schedules = [each for each in traced.schedules if each.last_change > 0]
+
+        # Neighbours come together in this order, which keeps the Jacobian to a narrow band.
+        coupling = casadi.DM(casadi.jacobian_sparsity(equations.rates, equations.states), 1)
+        order = reverse_cuthill_mckee(coupling.sparse().tocsr()).tolist()
+        self.state_parts = [equations.state_parts[k] for k in order]
+        self._record(equations.states[order], equations.rates[order])
+
+    def _record(self, states: SX, rates: SX) -> None:
+        equations, settings = self._equations, _symbols([*self.parameters, *self.inputs])
+        levels, slopes = (SX.sym(n, len(self.inputs) + len(self.schedules)) for n in "us")
+        (columns,) = casadi.substitute(
+            [casadi.vertcat(rates, equations.signals, equations.margins)],
+            [equations.numbers, equations.inputs, equations.slopes],
+            [self._traced.numbers, *self._courses(levels, slopes)],
+        )
+        columns = casadi.cse(casadi.densify(self._with_fixed_values(columns)))
+        columns, symbols, meanings = casadi.extract_parametric(columns, settings)
+        rates, seen = casadi.vertsplit(columns, [0, states.numel(), columns.numel()])
+        jacobian = casadi.jacobian(rates, states)
+        drift = casadi.jtimes(rates, levels, slopes) if levels.numel() else SX(states.numel(), 1)
+        conditions = self._conditions()
+        constants = casadi.vertcat(settings, *symbols)
+        known = casadi.vertcat(states, levels, slopes, constants)
+        self.tapes = {
+            "derive": Tape(settings, casadi.vertcat(settings, *meanings, *conditions)),
+            "rates": Tape(known, rates),
+            "linearise": Tape(known, casadi.vertcat(jacobian.nz[:], drift)),
+            "observe": Tape(known, seen),
+        }
+        self.statements = {k: v for tape in self.tapes.values() for k, v in tape.statements.items()}
+        self.conditioned = [" or ".join(map(str, casadi.symvar(each))) for each in conditions]
+        self.rows, self.columns = jacobian.sparsity().get_triplet()
+        # For each signal and each rate, the inputs and states that it depends on.
+        causes = casadi.vertcat(levels[: len(self.inputs)], states)
+        self.signal_causes = _dependencies(seen[: len(self.signals)], causes)
+        self.rate_causes = _dependencies(rates, causes)
+        self.sizes = {
+            "PARAMETERS": len(self.parameters),
+            "INPUTS": len(self.inputs),
+            "SCHEDULES": len(self.schedules),
+            "CONSTANTS": constants.numel(),
+            "CONDITIONS": len(conditions),
+            "STATES": states.numel(),
+            "SIGNALS": len(self.signals),
+            "ALARMS": len(self.alarms),
+            "ENTRIES": len(self.rows),
+            "BAND": np.abs(np.subtract(self.rows, self.columns, dtype=int)).max(initial=0),
+            "WORK": max(tape.work for tape in self.tapes.values()),
+        }
+
+    def _courses(self, levels: SX, slopes: SX) -> list[SX]:
+        """The level and slope of each schedule: an input's, a table's, or those of a constant."""
+        names, tables = (
+            [value.name for value in self.inputs],
+            iter(range(len(self.inputs), levels.numel())),
+        )
+        pairs = [SX(0, 2)]
+        for each in self._traced.schedules:
+            if isinstance(each, Driven) or each.last_change > 0:
+                index = names.index(each.name) if isinstance(each, Driven) else next(tables)
+                pairs.append(casadi.horzcat(levels[index], slopes[index]))
+            else:
+                pairs.append(casadi.horzcat(self._traced.formula(each.values[0]), 0))
+        return list(casadi.horzsplit(casadi.vertcat(*pairs)))
+
+    def _with_fixed_values(self, column: SX) -> SX:
+        fixed = [value for name, value in self._traced.values.items() if name in self.withheld]
+        return casadi.substitute(column, _symbols(fixed), SX([value.start for value in fixed]))
+
+    def _conditions(self) -> list[SX]:
+        column = self._with_fixed_values(casadi.vertcat(SX(0, 1), *self._traced.conditions))
+        return [each for each in casadi.cse(column).elements() if casadi.symvar(each)]
+
+    def _alarm_entries(self, alarms: Sequence[tuple[str, Alarm]]) -> list[AlarmEntry]:
+        places = {name: index for index, name in enumerate(self.signals)}
+
+        def message(part: str, alarm: Alarm) -> tuple[str, list[int]]:
+            quoted: list[int] = []
+
+            def quote(key: str) -> str:
+                unit = self.signals[f"{part}.{key}"].si
+                if len(quoted) == _MOST_QUOTED:
+                    return f"its {key}"
+                quoted.append(places[f"{part}.{key}"])
+                return "\0" if unit == "1" else f"\0 {unit}"
+
+            text = alarm.text(part, quote).replace("%", "%%").replace("\0", "%g")
+            return f"{text} [{alarm.code}]", quoted
+
+        groups: dict[object, int] = {}
+        entries = []
+        for part, alarm in alarms:
+            group = groups.setdefault(alarm if alarm.is_shared else (part, alarm), len(groups))
+            text, quoted = message(part, alarm)
+            entries.append(AlarmEntry(text, alarm.hold, alarm.stops, group, quoted))
+        return entries
+
+
+def _symbols(values: Iterable[Value]) -> SX:
+    return casadi.vertcat(SX(0, 1), *(value.symbol for value in values))
+
+
+def _dependencies(effects: SX, causes: SX) -> list[list[int]]:
+    found: list[list[int]] = [[] for _ in range(effects.numel())]
+    for effect, cause in zip(*casadi.jacobian_sparsity(effects, causes).get_triplet(), strict=True):
+        found[effect].append(cause)
+    return found

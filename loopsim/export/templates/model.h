@@ -1,0 +1,66 @@
+/* Written by loopsim {{ version }}. Each list ends in a filler, since C allows no empty one. */
+
+#include "tables.h"
+
+#define MODEL_PREFIX {{ identifier }}_
+#define GUID "{{ guid }}"
+#define TOLERANCE {{ tolerance }}
+#define MOST_STEPS {{ most_steps }}
+
+enum {
+{% for name, size in model.sizes.items() %}
+    {{ name }} = {{ size }},
+{% endfor %}
+};
+
+static const Setting settings[] = {
+{% for value in model.parameters + model.inputs %}
+    { {{ value.name | c }}, {{ value.start | c }}, {{ value.bounds | c }} },
+{% endfor %}
+    {0}};
+
+{% for each in model.schedules %}
+static const double at{{ loop.index }}[] = { {{ each.at | c }} };
+static const double values{{ loop.index }}[] = { {{ each.values | c }} };
+{% endfor %}
+static const Schedule schedules[] = {
+{% for each in model.schedules %}
+    { {{ (each.at | length, each.shape == "step", each.period or 0) | c }}, at{{ loop.index }}, values{{ loop.index }} },
+{% endfor %}
+    {0}};
+
+static const Alarm alarms[] = {
+{% for each in model.alarms %}
+    { {{ (each.message, each.hold, each.stops, each.group) | c }}, { {{ (each.quoted or [0]) | c }} } },
+{% endfor %}
+    {0}};
+
+/* What the values of each condition are called, and what loopsim warns of before any run. */
+static const char *const conditioned[] = { {{ (model.conditioned + [0]) | c }} };
+static const char *const notices[] = { {{ (notices + [0]) | c }} };
+
+/* Where each of the Jacobian's entries lies. */
+static const int rows[] = { {{ (model.rows + [0]) | c }} };
+static const int columns[] = { {{ (model.columns + [0]) | c }} };
+
+{% for name, tape in model.tapes.items() %}
+static const Step {{ name }}_steps[] = {
+{% for step in tape.steps %}
+{{ "{%d,%d,%d,%d}," % step }}
+{% endfor %}
+};
+static const double {{ name }}_constants[] = { {{ (tape.constants + [0]) | c }} };
+static const Tape {{ name }} = { {{ tape.steps | length }}, {{ name }}_steps, {{ name }}_constants };
+
+{% endfor %}
+static void play(const Tape *tape, const double *in, double *out, double *work) {
+    const Step *step;
+    for (step = tape->steps; step < tape->steps + tape->length; step++) {
+        const int result = step->result, first = step->first, second = step->second;
+        switch (step->operation) {
+{% for operation, statement in model.statements | dictsort %}
+        case {{ operation }}: {{ statement }}; break;
+{% endfor %}
+        }
+    }
+}

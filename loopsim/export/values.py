@@ -1,0 +1,146 @@
+"""A scenario's single values, and how the numbers of its equations follow from them."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Any
+
+import casadi
+from casadi import SX
+from pydantic import BaseModel
+
+from loopsim.components.control.controller import Unread
+from loopsim.export.tracing import Trace
+from loopsim.inputs import dimensions as dim
+from loopsim.inputs.parameters import Quantity, Reader, Viscosity
+from loopsim.inputs.problems import InputError, Problem, suggest
+from loopsim.inputs.schedules import Schedule
+from loopsim.inputs.validation import annotations_of
+from loopsim.network.symbols import numbers_of
+from loopsim.scenario.scenario import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Value:
+    """A number in a scenario, under its `--set` name."""
+
+    name: str
+    start: float
+    reader: Quantity
+    description: str
+    symbol: SX
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        reader = self.reader
+        least = reader.least if reader.above is None else reader.above + 1e-15
+        return (
+            -math.inf if least is None else least,
+            math.inf if reader.most is None else reader.most,
+        )
+
+
+@dataclass(frozen=True)
+class Driven(Schedule):
+    """An input's start. What is scaled by its size keeps the `size` that the scenario gave it."""
+
+    name: str = ""
+    size: float = 0.0
+
+    @property
+    def largest(self) -> float:
+        return self.size
+
+
+class TracedScenario:
+    """A scenario, prepared once more with a symbol behind each of its `values`.
+
+    `numbers` are the formulas of its equations' numbers, and hold while all `conditions` do.
+    Those values that are named in `inputs` stand for the start of a `Driven` schedule.
+    """
+
+    def __init__(self, scenario: Scenario, inputs: Collection[str]) -> None:
+        self.values: dict[str, Value] = {}
+        self.scheduled: dict[str, Schedule] = {}
+        self._trace, self._inputs = Trace(), inputs
+        sections = {
+            section: {
+                name: self._group(f"{section}.{name}", group)
+                for name, group in getattr(scenario._checked, section).items()
+            }
+            for section in ("fluids", "loops", "components")
+        }
+        numbers = numbers_of(scenario.with_values(sections | {"limits": {}})._planned.plan)
+        self.formula = self._trace.formula
+        self.numbers = casadi.vertcat(*map(self.formula, numbers.values))
+        self.schedules = list(numbers.schedules.values())
+        self._refuse_wrong_inputs()
+        # An input is free to move within its bounds, so it may also start anywhere within them.
+        self.conditions = [
+            each
+            for each in self._trace.conditions.values()
+            if (names := set(map(str, casadi.symvar(each)))) and names.isdisjoint(inputs)
+        ]
+
+    def _refuse_wrong_inputs(self) -> None:
+        driven = {each.name for each in self.schedules if isinstance(each, Driven)}
+        problems = [
+            Problem(
+                "--input",
+                "A controller sets this. Drive its setpoint, or remove it."
+                if name in self.scheduled
+                else f"No such value can change in a run. {suggest(name, self.scheduled)}",
+                name,
+            )
+            for name in self._inputs
+            if name not in driven
+        ]
+        if problems:
+            raise InputError(problems, "The command")
+
+    def _group(self, key: str, group: BaseModel) -> BaseModel:
+        changes = {}
+        for name, field in type(group).model_fields.items():
+            reader = next((m for m in annotations_of(field) if isinstance(m, Quantity)), None)
+            entry = getattr(group, name)
+            traced = self.entry(f"{key}.{name}", entry, reader, field.description or "")
+            if traced is not entry:
+                changes[name] = traced
+        # Its checks across keys run again, and so become conditions.
+        return group.model_validate(group.model_copy(update=changes))
+
+    def entry(self, key: str, entry: Any, reader: Reader | None, description: str) -> Any:
+        """Return an entry with a traced float in place of each single number."""
+        if isinstance(entry, BaseModel):
+            return self._group(key, entry)
+        if isinstance(entry, Unread):
+            return _TracedLater(entry.entry, entry.origin, self, key, description)
+        if isinstance(entry, Viscosity):
+            kind = dim.KINEMATIC_VISCOSITY if entry.is_kinematic else dim.DYNAMIC_VISCOSITY
+            return replace(
+                entry, value=self.entry(key, entry.value, Quantity(kind, 0), description)
+            )
+        if isinstance(entry, Schedule):
+            self.scheduled[key] = entry
+            if entry.last_change > 0 and key not in self._inputs:
+                return entry
+            start = self.entry(key, entry.values[0], reader, description)
+            if key in self._inputs:
+                return Driven((0.0,), (start,), name=key, size=entry.largest)
+            return Schedule.constant(start)
+        if not (isinstance(entry, float) and isinstance(reader, Quantity)):
+            return entry
+        value = self.values.setdefault(key, Value(key, entry, reader, description, SX.sym(key)))
+        return self._trace.number(entry, value.symbol)
+
+
+@dataclass(frozen=True)
+class _TracedLater(Unread):
+    """A controller's entry, which is traced once its kind of unit is known."""
+
+    scenario: TracedScenario
+    name: str
+    description: str
+
+    def read(self, key: str, reader: Reader) -> Any:
+        return self.scenario.entry(self.name, super().read(key, reader), reader, self.description)
