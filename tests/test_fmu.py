@@ -166,9 +166,9 @@ def test_an_inputs_slope_is_followed_and_accelerates_the_rotor(export, tmp_path)
         unit.exitInitializationMode()
         unit.setRealInputDerivatives([references[speed]], [1], [50.0])
         unit.doStep(0, 2)
-        found = unit.getReal([references["pump.speed"], references["pump.torque"]])
+        found = unit.getReal([references["pump.speed"], references["pump.drive_torque"]])
     result = loop.with_values({speed: {"at": [0.0, 4.0], "values": [100.0, 300.0]}}).simulate()
-    assert found == pytest.approx([200.0, result["pump.torque"][-1]], rel=1e-4)
+    assert found == pytest.approx([200.0, result["pump.drive_torque"][-1]], rel=1e-4)
 
 
 def test_a_switch_that_is_an_input_may_start_off(export):

@@ -67,7 +67,7 @@ def test_an_example_runs_once_installed(source, request, tmp_path):
         pytest.skip("This is no git checkout.")
     package = f"git+{ROOT.as_uri()}" if source == "git" else request.getfixturevalue("wheel")
     site, work = tmp_path / "site", tmp_path / "a folder" / "контур"
-    pip("install", package, "--target", site)
+    pip("install", "--no-compile", package, "--target", site)
     assert list(site.glob("*/loopsim")) + list(site.glob("*/loopsim.exe"))
     work.mkdir(parents=True)
     # No program can be found, there is no screen, and the terminal has a legacy code page.
