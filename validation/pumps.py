@@ -151,6 +151,20 @@ def jet_errors(folder: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
     return rises, ratios
 
 
+def correction_errors(errors: dict[str, dict[str, Array]]) -> list[list[str]]:
+    """Each method's RMS error over the RMS of its correction, as a mean over the pumps."""
+
+    def share(method: str, pump: str) -> Array:
+        correction = errors[method][pump] - errors["none"][pump]
+        return np.linalg.norm(errors[method][pump], axis=1) / np.linalg.norm(correction, axis=1)
+
+    return [
+        [method, *(f"{x:.2f}" for x in np.mean([share(method, p) for p in by_pump], axis=0))]
+        for method, by_pump in errors.items()
+        if method not in ("none", "losses, as shipped")
+    ]
+
+
 def print_table(headings: list[str], rows: list[list[str]]) -> None:
     for row in [headings, ["---"] * len(headings), *rows]:
         print(f"| {' | '.join(row)} |")
@@ -167,6 +181,7 @@ def print_figures(
             [method, *(f"{head:.1f} / {power:.1f}" for head, power in [means.mean(axis=0), *means])]
         )
     print_table(["method", "mean", *errors["none"]], rows)
+    print_table(["method", "head", "power"], correction_errors(errors))
     constants = zip(fields(Constants), astuple(fitted), astuple(Constants()), strict=True)
     print_table(
         ["constant", "fitted", "shipped"], [[f.name, f"{a:.4g}", f"{b:g}"] for f, a, b in constants]

@@ -2,10 +2,12 @@
 
 import io
 import sys
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
-from loopsim.cli import curve, design, inspect, simulate, toolchain
+from loopsim.cli import common, curve, design, inspect, simulate, studies, toolchain
 
 app = typer.Typer(
     help="Simulate a closed pumped loop from cold start to thermal steady state.",
@@ -18,6 +20,7 @@ app = typer.Typer(
 for command in (
     simulate.run,
     simulate.steady,
+    *studies.COMMANDS,
     inspect.check,
     inspect.fluid,
     curve.curve,
@@ -25,6 +28,24 @@ for command in (
     *toolchain.COMMANDS,
 ):
     app.command()(command)
+
+
+@app.callback()
+def _load_plugins(
+    plugin: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE.py",
+            envvar="LOOPSIM_PLUGINS",
+            help="Run this Python file, or import this module, for its components and fluids.",
+        ),
+    ] = None,
+) -> None:
+    for name in map(str, plugin or ()):
+        from loopsim.scenario.additions import load_plugin
+
+        with common.refusing(as_json=False), common.blaming("--plugin", name):
+            load_plugin(name)
 
 
 def main() -> None:

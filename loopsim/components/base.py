@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, TypeVar
 
 from loopsim.correlations.references import Reference
+from loopsim.fluids.catalogue import is_redefinition
 from loopsim.inputs.dimensions import LIKE_ANOTHER, Dimension
 from loopsim.inputs.parameters import Parameters
 from loopsim.inputs.problems import KeyedError, suggest
@@ -112,7 +113,7 @@ def register(type_name: str) -> Callable[[Kind], Kind]:
     """Decorate a component class, to make it known in scenarios as `type = "<type_name>"`."""
 
     def add(kind: Kind) -> Kind:
-        if type_name in COMPONENT_TYPES:
+        if type_name in COMPONENT_TYPES and not is_redefinition(COMPONENT_TYPES[type_name], kind):
             raise ValueError(f'A component "{type_name}" is registered already. Rename this one.')
         kind.type_name = type_name
         COMPONENT_TYPES[type_name] = kind

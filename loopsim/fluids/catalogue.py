@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pydantic import TypeAdapter
 
@@ -30,17 +30,33 @@ class _Solution:
     most_percent: float
 
 
-_FLUIDS: dict[str, Recipe] = {}
+FLUIDS: dict[str, Recipe] = {}
 _SOLUTIONS: dict[str, _Solution] = {}
+
+
+def is_built_in(definition: Any) -> bool:
+    return str(getattr(definition, "func", definition).__module__).startswith("loopsim.")
+
+
+def is_redefinition(old: Any, new: Any) -> bool:
+    """Whether a user's class or function has merely been run again, as in a notebook."""
+    return not is_built_in(old) and all(
+        getattr(old, key, None) == getattr(new, key, "") for key in ("__module__", "__qualname__")
+    )
+
+
+def add_fluid(name: str, recipe: Recipe) -> None:
+    FLUIDS[name] = recipe
+    find_liquid.cache_clear()
 
 
 def register_fluid(name: str) -> Callable[[Recipe], Recipe]:
     """Decorate a function that returns a fluid's data, to make it known by this name."""
 
     def register(recipe: Recipe) -> Recipe:
-        if name in _FLUIDS:
+        if name in FLUIDS and not is_redefinition(FLUIDS[name], recipe):
             raise ValueError(f'A fluid "{name}" is registered already. Choose another name.')
-        _FLUIDS[name] = recipe
+        add_fluid(name, recipe)
         return recipe
 
     return register
@@ -60,14 +76,14 @@ def register_solution(
 
 def fluid_names() -> list[str]:
     """Every registered fluid, with each solution at its usual strength."""
-    return [*_FLUIDS, *(f"{name}-{entry.usual_percent:g}" for name, entry in _SOLUTIONS.items())]
+    return [*FLUIDS, *(f"{name}-{entry.usual_percent:g}" for name, entry in _SOLUTIONS.items())]
 
 
 def find_recipe(name: str, others: Iterable[str] = ()) -> Recipe:
     """Return how to get a fluid's data. `others` are further names to suggest for a wrong one."""
     if name.lower().startswith("coolprop:"):
         return partial(coolprop.from_name, name.partition(":")[2].strip())
-    if recipe := _FLUIDS.get(name) or _FLUIDS.get(name.lower()):
+    if recipe := FLUIDS.get(name) or FLUIDS.get(name.lower()):
         return recipe
     match = re.fullmatch(r"(.+)-(\d+(?:\.\d+)?)", name.lower())
     if match and (solution := _SOLUTIONS.get(match[1])):
@@ -101,7 +117,7 @@ def find_vapour(name: str) -> Vapour:
 def _cached(kind: type[Fit], name: str, make: Callable[[FluidData], Fit]) -> Fit:
     recipe = find_recipe(name)
     # The cache cannot tell when a recipe from outside the package has changed.
-    if not getattr(recipe, "func", recipe).__module__.startswith("loopsim."):
+    if not is_built_in(recipe):
         return make(recipe())
     adapter, key = TypeAdapter(kind), f"{_recipes()} {kind.__name__} {name}"
     return adapter.validate_json(remembered(key, lambda: adapter.dump_json(make(recipe()))))

@@ -32,7 +32,7 @@ def region(figure: Figure, left: float, right: float, top: float, bottom: float)
     return figure.add_gridspec(1, 1, bottom=bottom / height, **edges)[0]
 
 
-class _NotebookFigure(Figure):
+class NotebookFigure(Figure):
     """Without pyplot, a notebook does not know how to show a figure."""
 
     def _repr_png_(self) -> bytes:
@@ -44,7 +44,7 @@ def overview_figure(result: Result) -> Figure:
     pumps = pump_plots.running_pumps(readings)[:1]
     width = 8.6 * readings.has_history + 5.4 * len(pumps) or 8.6
     with house_style():
-        figure = _NotebookFigure(figsize=(width, 8.6), facecolor="white")
+        figure = NotebookFigure(figsize=(width, 8.6), facecolor="white")
         figure.text(
             0.25 / width, 0.975, readings.description.title, fontsize=14, weight="bold", va="top"
         )

@@ -15,6 +15,7 @@ from loopsim.report import figures, pump_plots
 from loopsim.report.readings import Readings
 from loopsim.report.schematic import schematic_of
 from loopsim.report.style import house_style, render
+from loopsim.solver.description import Description
 from loopsim.solver.result import Result
 
 
@@ -29,40 +30,43 @@ def _templates() -> jinja2.Environment:
     )
 
 
-def _embedded(figure: Figure) -> str:
+def embedded(figure: Figure) -> str:
     drawing = render(figure, "svg").replace(b"'DejaVu Sans',", b"'DejaVu Sans', Verdana,")
     return "data:image/svg+xml;base64," + base64.b64encode(drawing).decode()
+
+
+def fill(template: str, description: Description, **values: Any) -> str:
+    """Fill a template, with what every page says of the scenario behind it."""
+    users = defaultdict[Reference, list[str]](list)
+    for name, part in description.parts.items():
+        for reference in part.references:
+            users[reference].append(name)
+    fluids = list(dict.fromkeys(description.fluids.values()))
+    shared = {"description": description, "version": __version__, "fluids": fluids}
+    return _templates().get_template(template).render(shared, references=users, **values)
 
 
 def report_html(result: Result) -> str:
     readings = Readings(result)
     description, pumps = readings.description, pump_plots.running_pumps(readings)
-    users = defaultdict[Reference, list[str]](list)
-    for name, part in description.parts.items():
-        for reference in part.references:
-            users[reference].append(name)
     with house_style():
         pictures = {
-            "histories": _embedded(figures.histories_figure(readings))
+            "histories": embedded(figures.histories_figure(readings))
             if readings.has_history
             else None,
-            "paths": {pump: _embedded(figures.operating_figure(readings, pump)) for pump in pumps},
-            "powers": {pump: _embedded(figures.power_figure(readings, pump)) for pump in pumps},
+            "paths": {pump: embedded(figures.operating_figure(readings, pump)) for pump in pumps},
+            "powers": {pump: embedded(figures.power_figure(readings, pump)) for pump in pumps},
         }
-    return (
-        _templates()
-        .get_template("report.html")
-        .render(
-            readings=readings,
-            description=description,
-            version=__version__,
-            schematics=[schematic_of(readings, loop) for loop in description.fluids],
-            fluids=list(dict.fromkeys(description.fluids.values())),
-            references=users,
-            ledger=_ledger(readings),
-            signals=_signal_rows(readings),
-            **pictures,
-        )
+    return fill(
+        "report.html",
+        description,
+        readings=readings,
+        warnings=readings.warnings,
+        schematics=[schematic_of(description, loop, readings) for loop in description.fluids],
+        ledger=_ledger(readings),
+        signals=_signal_rows(readings),
+        table_file="series.csv",
+        **pictures,
     )
 
 

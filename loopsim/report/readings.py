@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 
 from loopsim.inputs import dimensions as dim
-from loopsim.inputs.dimensions import DisplayUnit, show_number
-from loopsim.solver.limits import Verdict
+from loopsim.inputs.dimensions import Dimension, DisplayUnit, show_number
+from loopsim.solver.limits import Limit, Verdict
 from loopsim.solver.result import Result
 
 Tone = Literal["good", "caution", "bad"]
@@ -74,6 +74,16 @@ class LimitRow:
 
 def label_of(signal: str) -> str:
     return _LABELS.get(signal, signal.replace("_", " "))
+
+
+def bounds_of(limit: Limit, dimension: Dimension) -> str:
+    sides = [
+        f"{sign} {dimension.show(bound)}"
+        for sign, bound in (("≥", limit.min), ("≤", limit.max))
+        if bound is not None
+    ]
+    after = f" after {dim.TIME.show(limit.after)}" * (limit.after > 0)
+    return " and ".join(sides) + (" at the end" if limit.final else after)
 
 
 class Readings:
@@ -262,22 +272,12 @@ class Readings:
         return [self._limit_row(verdict) for verdict in self.verdicts]
 
     def _limit_row(self, verdict: Verdict) -> LimitRow:
-        limit, show = verdict.limit, self.description.dimensions[verdict.limit.signal].show
-        sides = [
-            f"{sign} {show(bound)}"
-            for sign, bound in (("≥", limit.min), ("≤", limit.max))
-            if bound is not None
-        ]
-        when = (
-            " at the end"
-            if limit.final
-            else f" after {dim.TIME.show(limit.after)}" * (limit.after > 0)
-        )
+        limit, dimension = verdict.limit, self.description.dimensions[verdict.limit.signal]
         worst = "not judged: the run ended first"
         if verdict.worst is not None and verdict.time_of_worst is not None:
             at = f" at {dim.TIME.show(verdict.time_of_worst, 3)}" * self.has_history
-            worst = show(verdict.worst) + at
-        return LimitRow(limit.signal, " and ".join(sides) + when, worst, verdict.met)
+            worst = dimension.show(verdict.worst) + at
+        return LimitRow(limit.signal, bounds_of(limit, dimension), worst, verdict.met)
 
     @property
     def warnings(self) -> list[tuple[str, str]]:

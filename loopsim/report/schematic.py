@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from loopsim.report.layout import lay_out
 from loopsim.report.readings import Readings
+from loopsim.solver.description import Description
 
 _COLUMN, _LANE, _MARGIN, _TOP, _BUS_GAP = 190, 135, 40, 80, 10
 _LONGEST_NAME = 24
@@ -32,10 +33,11 @@ class Schematic:
     symbols: list[Symbol] = field(default_factory=list)
 
 
-def schematic_of(readings: Readings, loop: str) -> Schematic:
-    ladder = lay_out(
-        [junction for junction in readings.description.junctions if junction.loop == loop]
-    )
+def schematic_of(
+    description: Description, loop: str, readings: Readings | None = None
+) -> Schematic:
+    """With `readings`, it shows the values and the flows of their last state."""
+    ladder = lay_out([junction for junction in description.junctions if junction.loop == loop])
     drawing, leftmost = Schematic(loop), min(ladder.columns.values())
     # Junctions that share a column stand a little apart, so that their lines do not merge.
     x_of, sharing = {}, defaultdict[int, int](int)
@@ -61,9 +63,13 @@ def schematic_of(readings: Readings, loop: str) -> Schematic:
         heights_at[rung.start].append(y)
         heights_at[rung.end].append(y)
         for x, name in zip(places, rung.parts, strict=True):
-            drawing.symbols.append(_symbol(readings, name, x, y, direction))
+            drawing.symbols.append(_symbol(description, readings, name, x, y, direction))
             flow = f"{name}.flow"
-            if flow in readings.result and abs(final := readings.result[flow][-1]) > 1e-9:
+            if (
+                readings
+                and flow in readings.result
+                and abs(final := readings.result[flow][-1]) > 1e-9
+            ):
                 side = -1 if rung.start >= 0 else 1
                 drawing.arrows.append(
                     (x + side * direction * 58, y, direction * (1 if final > 0 else -1))
@@ -81,11 +87,22 @@ def schematic_of(readings: Readings, loop: str) -> Schematic:
     return drawing
 
 
-def _symbol(readings: Readings, name: str, x: float, y: float, direction: int) -> Symbol:
+def _symbol(
+    description: Description,
+    readings: Readings | None,
+    name: str,
+    x: float,
+    y: float,
+    direction: int,
+) -> Symbol:
     short = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
-    part = readings.description.parts[name.partition(".")[0]]
-    if f"{name}.temperature" not in readings.result:
+    part = description.parts[name.partition(".")[0]]
+    if f"{name}.temperature" not in description.dimensions:
         return Symbol(x, y, direction, "port", short, "", None)
+    if readings is None:
+        return Symbol(
+            x, y, direction, part.type_name, short, part.type_name.replace("_", " "), part.drive
+        )
     second = "pressure" if f"{name}.pressure" in readings.result else "flow"
     signals = (f"{name}.{key}" for key in ("temperature", second))
     values = " · ".join(

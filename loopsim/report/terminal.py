@@ -14,7 +14,7 @@ from loopsim.report.readings import Readings
 from loopsim.solver.result import Result
 
 _WORDS = {None: "-", True: "yes", False: "no"}
-_STYLES = {"good": "bold green", "caution": "bold yellow", "bad": "bold red"}
+STYLES = {"good": "bold green", "caution": "bold yellow", "bad": "bold red"}
 
 
 def table(
@@ -61,7 +61,7 @@ def print_notes(console: Console, notes: Iterable[tuple[str, str]], style: str) 
 def print_result(console: Console, result: Result) -> None:
     readings = Readings(result)
     console.print(Text(readings.description.title, style="bold"))
-    console.print(Text(readings.verdict, style=_STYLES[readings.tone]))
+    console.print(Text(readings.verdict, style=STYLES[readings.tone]))
     for sentence in readings.drive_needs:
         console.print(Text(sentence))
 

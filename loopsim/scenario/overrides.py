@@ -1,5 +1,6 @@
 """Change values of a scenario by their dotted keys."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from typing import Any
@@ -10,7 +11,7 @@ from loopsim.components.base import Component
 from loopsim.inputs.problems import Problem, suggest
 from loopsim.inputs.schedules import Schedule
 from loopsim.inputs.tables import Table
-from loopsim.scenario.schema import LimitEntry
+from loopsim.scenario.schema import STUDY_SECTIONS, LimitEntry
 
 
 def parse_setting(setting: str) -> tuple[str, Any]:
@@ -35,24 +36,37 @@ def with_changes(
     changed = dict(document)
     for key, value in changes.items():
         try:
-            changed = _set(changed, _steps(key, changed), value)
+            changed = _set(changed, steps_of(key, changed), value)
         except ValueError as error:
             problems.append(Problem(key, str(error), value))
     return changed
 
 
-def _steps(key: str, document: Mapping[str, Any]) -> list[str]:
+def steps_of(key: str, document: Mapping[str, Any] | None = None) -> list[str]:
+    """Split a key. Given the document, refuse one under a part or a loop that it lacks."""
+    if key.partition(".")[0] in STUDY_SECTIONS:
+        return _study_steps(key)
     steps = [step.strip().strip("\"'") for step in key.split(".")]
     if steps[0] == "limits" and len(steps) > 2:
         # A signal's name has a dot of its own.
         has_field = len(steps) > 3 and steps[-1] in LimitEntry.model_fields
         return ["limits", ".".join(steps[1 : -1 if has_field else None]), *steps[-1:] * has_field]
-    if steps[0] in ("components", "loops") and len(steps) > 2:
+    if document and steps[0] in ("components", "loops") and len(steps) > 2:
         known = document.get(steps[0], {})
         if isinstance(known, Mapping) and steps[1] not in known and steps[2] != "type":
             raise ValueError(
                 f'There is no "{steps[1]}" under {steps[0]}. {suggest(steps[1], known)}'
             )
+    return steps
+
+
+def _study_steps(key: str) -> list[str]:
+    """A study's entries are themselves keys with dots, whether or not they stand in quotes."""
+    steps = [step.strip().strip("\"'") for step in re.findall(r"""("[^"]*"|'[^']*'|[^.]+)""", key)]
+    depth = 1 if steps[0] == "sweep" else 2
+    holds_keys = steps[0] in ("sweep", "cases") or steps[1:2] in (["fit"], ["tolerances"])
+    if holds_keys and len(steps) > depth and "." not in steps[depth]:
+        return [*steps[:depth], ".".join(steps[depth:])]
     return steps
 
 

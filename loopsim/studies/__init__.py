@@ -1,1 +1,1 @@
-"""Questions asked of a model, other than one run: pump curves and design calculators."""
+"""Questions that take many runs, or a part by itself, to answer."""

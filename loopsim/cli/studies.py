@@ -1,0 +1,192 @@
+"""The commands that run a scenario many times."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from loopsim.cli import common
+from loopsim.cli.common import AsJson, File, Out, Settings
+
+if TYPE_CHECKING:
+    from loopsim.scenario.scenario import Scenario
+    from loopsim.studies.study import Study
+
+Steady = Annotated[bool, typer.Option("--steady", help="Solve each run for its steady state.")]
+Show = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="SIGNAL", help="What to list and plot, as in pump.torque.max. May be repeated."
+    ),
+]
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", min=1, help="How many processes. By default, every core.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster of this scheduler.")
+]
+
+
+def sweep(
+    file: File,
+    out: Out = None,
+    settings: Settings = None,
+    steady: Steady = False,
+    show: Show = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run each of [cases] at every combination of [sweep]."""
+    from loopsim.studies.sweep import Sweep
+
+    _conduct(
+        lambda s: Sweep(s, steady, show or ()), file, out, settings, workers, scheduler, as_json
+    )
+
+
+def size(
+    file: File,
+    out: Out = None,
+    settings: Settings = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find what each pump asks of its drive, and rank motors."""
+    from loopsim.studies.sizing.study import Sizing
+
+    _conduct(Sizing, file, out, settings, workers, scheduler, as_json)
+
+
+def search(
+    file: File,
+    out: Out = None,
+    settings: Settings = None,
+    steady: Steady = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find the value at which the limits are just met."""
+    from loopsim.studies.search import BoundarySearch
+
+    _conduct(lambda s: BoundarySearch(s, steady), file, out, settings, workers, scheduler, as_json)
+
+
+def uncertainty(
+    file: File,
+    out: Out = None,
+    settings: Settings = None,
+    steady: Steady = False,
+    show: Show = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    as_json: AsJson = False,
+) -> None:
+    """Sample the tolerances: how sure is it, and what matters?"""
+    from loopsim.studies.uncertainty.study import UncertaintyStudy
+
+    _conduct(
+        lambda s: UncertaintyStudy(s, steady, show or ()),
+        file,
+        out,
+        settings,
+        workers,
+        scheduler,
+        as_json,
+    )
+
+
+def calibrate(
+    file: File,
+    out: Out = None,
+    settings: Settings = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    as_json: AsJson = False,
+) -> None:
+    """Fit values to a test log, or to a pump's test points."""
+    from loopsim.studies.calibration.study import Calibration
+
+    _conduct(
+        lambda s: Calibration(s, common.changes_in(settings)),
+        file,
+        out,
+        settings,
+        workers,
+        scheduler,
+        as_json,
+    )
+
+
+COMMANDS = (sweep, size, search, uncertainty, calibrate)
+
+
+def _conduct(
+    plan: Callable[["Scenario"], "Study"],
+    file: Path,
+    out: Path | None,
+    settings: list[str] | None,
+    workers: int | None,
+    scheduler: str | None,
+    as_json: bool,
+) -> None:
+    from loopsim.report.outputs import prepare_folder
+    from loopsim.report.studies import outputs
+    from loopsim.studies.running.journal import JOURNAL_FILE
+    from loopsim.studies.study import StudyInterrupted
+
+    with common.refusing(as_json):
+        study = plan(common.load_scenario(file, settings))
+        for key in study._varied().intersection(common.changes_in(settings)):
+            study._warn("overruled", f"--set {key} does not hold where the study sets that key.")
+        out = out or (None if as_json else Path(f"{file.stem}-{study.kind}-results"))
+        if out is not None:
+            prepare_folder(
+                out, [*outputs.file_names(study), JOURNAL_FILE], study._scenario._origin.files
+            )
+        try:
+            with common.writing(out or Path()), _progress_bar() as progress:
+                study._conduct(folder=out, workers=workers, scheduler=scheduler, progress=progress)
+        except StudyInterrupted:
+            if out is not None:
+                print("Interrupted. The same command takes up from here.", file=sys.stderr)
+    if study.resumed:
+        print(
+            f"{study.resumed:,} runs were kept in {out}, and {study.computed:,} are new.",
+            file=sys.stderr,
+        )
+    elif study._was_stale:
+        print(
+            f"The runs in {out} were of another scenario or loopsim, and are replaced.",
+            file=sys.stderr,
+        )
+    # Neither a closed pipe nor a full disk may cost the other its results.
+    try:
+        if as_json:
+            sys.stdout.writelines(outputs.json_pieces(study))
+        else:
+            outputs.print_study(common.console(), study)
+    finally:
+        if out is not None:
+            with common.refusing(as_json=False), common.writing(out):
+                own = outputs.save_study(study, out)
+    if out is not None and not as_json:
+        print(f"\nReport: {out / 'report.html'}", *(f"Scenario: {path}" for path in own), sep="\n")
+    if study.status == "stopped" or not study.limits_met:
+        raise typer.Exit(common.STOPPED if study.status == "stopped" else common.LIMIT_BROKEN)
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[int, int], None]]:
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+    screen = common.console(stderr=True)
+    columns = ("Runs", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
+    with Progress(*columns, console=screen, transient=True, disable=not screen.is_terminal) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, planned: bar.update(task, completed=done, total=planned)

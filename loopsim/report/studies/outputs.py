@@ -1,0 +1,127 @@
+"""A study in each medium: JSON, the terminal, HTML, and a folder of files."""
+
+import json
+import re
+from collections.abc import Iterator
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from loopsim.inputs.files import write_atomically
+from loopsim.report.outputs import as_csv, prepare_folder
+from loopsim.studies.study import Study
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from rich.console import Console
+
+    from loopsim.report.studies.page import Page
+
+
+_LONGEST_NAME = 26
+
+
+def json_pieces(study: Study) -> Iterator[str]:
+    """The summary, a piece at a time, since that of many runs need not fit in memory."""
+    separator = "{"
+    for key, value in study._document().items():
+        yield f'{separator}\n  "{key}": '
+        separator = ","
+        if isinstance(value, Iterator):
+            yield "["
+            for index, each in enumerate(value):
+                yield f"{',' * (index > 0)}\n    {json.dumps(each, allow_nan=False)}"
+            yield "\n  ]"
+        else:
+            yield json.dumps(value, indent=2, allow_nan=False).replace("\n", "\n  ")
+    yield "\n}\n"
+
+
+def page_of(study: Study) -> "Page":
+    page: Page = import_module(f"{__package__}.{study.kind}").page(study)
+    return page
+
+
+def file_names(study: Study) -> list[str]:
+    return [study._table_file, "summary.json", "overview.png", "report.html"]
+
+
+def save_study(study: Study, folder: Path) -> list[Path]:
+    """Write its files, and return those that are its own beside the usual four."""
+    from loopsim.report.style import render
+
+    own = study._own_files(folder)
+    prepare_folder(folder, [*file_names(study), *own], study._scenario._origin.files)
+    # The numbers go first, so that they are safe whatever becomes of the pictures.
+    for name, text in own.items():
+        write_atomically(folder / name, text)
+    write_atomically(folder / study._table_file, as_csv(*study._table()))
+    write_atomically(
+        folder / "summary.json", b"".join(each.encode() for each in json_pieces(study))
+    )
+    write_atomically(folder / "report.html", study_html(study))
+    if (figure := main_figure(study)) is not None:
+        write_atomically(folder / "overview.png", render(figure, "png"))
+    else:
+        (folder / "overview.png").unlink(missing_ok=True)
+    return [folder / name for name in own]
+
+
+def main_figure(study: Study) -> "Figure | None":
+    from loopsim.report.style import house_style
+
+    with house_style():
+        return next(
+            (each.content() for each in page_of(study).sections if callable(each.content)), None
+        )
+
+
+def study_html(study: Study, template: str = "study.html") -> str:
+    from loopsim.report.html import embedded, fill
+    from loopsim.report.style import house_style
+
+    page = page_of(study)
+    with house_style():
+        pictures = [embedded(s.content()) if callable(s.content) else None for s in page.sections]
+    return fill(
+        template,
+        study._description,
+        page=page,
+        pictures=pictures,
+        warnings=[(each.code, each.message) for each in study.warnings],
+        table_file=study._table_file,
+    )
+
+
+def print_study(console: "Console", study: Study) -> None:
+    from rich.text import Text
+
+    from loopsim.report.studies.page import Listing, Marked
+    from loopsim.report.terminal import STYLES, print_notes, table
+
+    page = page_of(study)
+    console.print(Text(study._description.title, style="bold"))
+    console.print(Text(page.verdict, style=STYLES[page.tone]))
+    for sentence in page.sentences:
+        console.print(Text(sentence))
+    for section in page.sections:
+        if section.is_detail or not isinstance(listing := section.content, Listing):
+            continue
+        rows: list[list[Any]] = [
+            [
+                Text(c.text, style=STYLES[c.tone]) if isinstance(c, Marked) else c
+                for c in row[: listing.narrow]
+            ]
+            for row in listing.rows
+        ]
+        headings = [
+            re.sub(r"(?<=\w)\.(?=\w)|,? (?=\[)|, ", "\n", each) for each in listing.headings
+        ]
+        shown = table(headings[: listing.narrow], rows)
+        for column, side in zip(shown.columns, listing.alignment, strict=False):
+            column.justify = "left" if side == "l" else "right"
+        shown.columns[0].no_wrap = all(len(row[0]) <= _LONGEST_NAME for row in rows)
+        console.print(Text(f"\n{section.title}", style="bold"), shown)
+        if section.note:
+            console.print(Text(section.note, style="dim"))
+    print_notes(console, [(each.code, each.message) for each in study.warnings], "yellow")

@@ -1,0 +1,167 @@
+"""The page of a sizing study."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+from loopsim.inputs import dimensions as dim
+from loopsim.inputs.dimensions import Dimension
+from loopsim.report.studies import size_plots
+from loopsim.report.studies.page import Cell, Listing, Marked, Page, Section, plural, tone_of
+from loopsim.report.studies.sweep import tally, unfinished_section
+from loopsim.studies.sizing.candidates import Candidate
+from loopsim.studies.sizing.demand import Demand
+from loopsim.studies.sizing.duty import MOTOR_FIGURES, PUMP_FIGURES
+from loopsim.studies.sizing.study import COMPARED, Sizing
+
+_STATE = {
+    "temperature": dim.TEMPERATURE,
+    "viscosity": dim.KINEMATIC_VISCOSITY,
+    "speed": dim.SPEED,
+    "flow": dim.FLOW,
+    "torque": dim.TORQUE,
+    "shaft_power": dim.POWER,
+    "heat": dim.POWER,
+}
+_CANDIDATE_FIGURES = {
+    "start_time": dim.TIME,
+    "least_speed": dim.SPEED,
+    "peak_current": dim.CURRENT,
+    "peak_winding_temperature": dim.TEMPERATURE,
+    "sustained_electrical_power": dim.POWER,
+}
+
+
+def page(study: Sizing) -> Page:
+    labels, section = [case.label for case in study._cases.all], study._section
+    window = dim.TIME.show(section.sustained_time)
+    needs = [_need(name, demand, section.margin) for name, demand in study._pumps.items()]
+    sentences = [*needs[1:], *_choice(study), tally(study._briefs, "case")]
+    sections = [*_candidates(study), *unfinished_section(study._briefs, labels)]
+    for name, demand in study._pumps.items():
+        note = (
+            "Before margin, and with its own rotor's spin-up. Sustained is the most over any "
+            f"{window}; continuous is once settled. The rating takes the greater of those two."
+        )
+        sections += [
+            Section(f"What {name} takes", _figures(demand, PUMP_FIGURES, labels), note),
+            Section(f"Torque against speed of {name}", partial(size_plots.envelope, study, name)),
+            *_cold_and_hot(study, name, labels),
+            *_methods(study, name),
+        ]
+    for name, demand in study._motors.items():
+        note = "With its own rotor's inertia, friction and drag."
+        listing = _figures(demand, MOTOR_FIGURES, labels)
+        sections.append(Section(f"The scenario's own {name}", listing, note, is_detail=True))
+    return Page(
+        needs[0] if needs else "No case gave a result.", tone_of(study), sentences, sections
+    )
+
+
+def _words(key: str) -> str:
+    return key.replace("_", " ").replace("rms", "RMS").replace("heat", "losses")
+
+
+def _need(pump: str, demand: Demand, margin: float) -> str:
+    rating = demand.required(margin)
+    torque, peak = (dim.TORQUE.show(rating[f"{k}_torque"], 3) for k in ("continuous", "peak"))
+    power, most = (dim.POWER.show(rating[f"{k}_power"], 3) for k in ("continuous", "peak"))
+    return (
+        f"With a margin of {100 * margin:g} %, {pump} needs {torque} and {power} continuously, and "
+        f"{peak} and {most} at peak, at up to {dim.SPEED.show(rating['speed'])}."
+    )
+
+
+def _choice(study: Sizing) -> list[str]:
+    passing = [each.name for each in study._candidates if not each.faults]
+    if not study._candidates or study._was_interrupted:
+        return []
+    if not passing:
+        return [f"None of the {plural(len(study._candidates), 'motor')} passes every case."]
+    return [f"Motors that pass every case, best first: {'; '.join(passing)}."]
+
+
+def _figures(demand: Demand, kinds: Mapping[str, Dimension], labels: list[str]) -> Listing:
+    rows = [
+        [_words(key), kinds[key].show(each.value), dim.TIME.show(each.time, 3), labels[each.case]]
+        for key, each in demand.figures.items()
+    ]
+    return Listing(["", "Most", "At", "In the case"], rows, "lrrl")
+
+
+def _cold_and_hot(study: Sizing, pump: str, labels: list[str]) -> Iterator[Section]:
+    states = study._pumps[pump].states
+    if not states:
+        return
+    (cold_case, cold), (hot_case, hot) = states["cold"], states["hot"]
+    rows = [
+        [
+            _words(key),
+            kind.show(cold[key]),
+            kind.show(hot[key]),
+            f"{cold[key] / hot[key]:.3g}" if hot[key] and kind != dim.TEMPERATURE else "",
+        ]
+        for key, kind in _STATE.items()
+    ]
+    times = [dim.TIME.show(each["time"], 2) for each in (cold, hot)]
+    note = (
+        f"In its thickest liquid once at speed ({labels[cold_case]}, at {times[0]}), and in its "
+        f"thinnest ({labels[hot_case]}, at {times[1]})."
+    )
+    yield Section(
+        f"Cold against hot: {pump}", Listing(["", "Cold", "Hot", "Ratio"], rows, "lrrr"), note
+    )
+    yield Section(f"Where the power of {pump} goes", partial(size_plots.friction, study, pump))
+
+
+def _methods(study: Sizing, pump: str) -> Iterator[Section]:
+    found = study._methods.get(pump, {})
+    if len(found) < 2:
+        return
+    (chosen, own), *others = found.items()
+    rows = [[f"{chosen} (chosen)", *(PUMP_FIGURES[key].show(own[key], 3) for key in COMPARED)]]
+    rows += [
+        [
+            method,
+            *(
+                f"{round(100 * (each[key] / own[key] - 1)):+d} %" if own[key] else "-"
+                for key in COMPARED
+            ),
+        ]
+        for method, each in others
+    ]
+    note = "In the cases that set those figures. Kraeva's method is known to understate cold power."
+    listing = Listing(["Method", *map(_words, COMPARED)], rows, "l" + "r" * len(COMPARED))
+    yield Section(f"By each viscosity method: {pump}", listing, note)
+
+
+def _candidates(study: Sizing) -> Iterator[Section]:
+    candidates = study._candidates
+    if not candidates:
+        return
+    kinds = {
+        k: kind for k, kind in _CANDIDATE_FIGURES.items() if any(k in c.worst for c in candidates)
+    }
+    rows: list[list[Cell]] = [
+        [
+            each.name,
+            Marked("fail", "bad") if each.faults else Marked("pass", "good"),
+            dim.MASS.show(each.ratings["mass"]) if "mass" in each.ratings else "-",
+            *(kind.show(each.worst[k], 3) if k in each.worst else "-" for k, kind in kinds.items()),
+        ]
+        for each in candidates
+    ]
+    note = (
+        "Each one's worst over all cases, with no margin. Those that pass come first, by mass and "
+        "then by electrical power."
+    )
+    listing = Listing(["Motor", "", "mass", *map(_words, kinds)], rows, "llr" + "r" * len(kinds), 7)
+    yield Section(f"Motors for {study._seat.pump}", listing, note)
+    if reasons := [row for each in candidates for row in _reasons(study, each)]:
+        yield Section("Why they fail", Listing(["Motor", "Cases", "In the first"], reasons, "lrl"))
+
+
+def _reasons(study: Sizing, candidate: Candidate) -> Iterator[list[Cell]]:
+    for index, cases in enumerate(candidate.faults.values()):
+        case, message = next(iter(cases.items()))
+        name = "" if index else candidate.name
+        yield [name, str(len(cases)), f"{study._cases.all[case].label}: {message}"]

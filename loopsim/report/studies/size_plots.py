@@ -1,0 +1,85 @@
+"""A sizing study's plots: torque against speed, and the losses cold and hot."""
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+
+from loopsim.correlations.splines import Array
+from loopsim.inputs import dimensions as dim
+from loopsim.inputs.dimensions import show_number
+from loopsim.report.studies import plotting
+from loopsim.report.style import COLD, COLOURS, HOT, INK
+from loopsim.studies.sizing.candidates import Candidate
+from loopsim.studies.sizing.study import Sizing
+
+_MOST_PATHS, _MOST_MOTORS = 60, 8
+
+
+def envelope(study: Sizing, pump: str) -> Figure:
+    demand, margin = study._pumps[pump], study._section.margin
+    figure, (axes,) = plotting.panels(1, height=3.0)
+    rpm, rating = dim.SPEED.display[0].convert, demand.required(margin)
+    entries: dict[str, Artist] = {}
+    paths = list(demand.paths.values())
+    for _, speed, torque in paths[:: -(-len(paths) // _MOST_PATHS)]:
+        entries["each case"] = axes.plot(rpm(speed), torque, color="#B8C0CA", lw=0.9)[0]
+    speeds, torques = demand.envelope()
+    entries["envelope"] = axes.plot(
+        rpm(speeds), torques, color=INK, lw=2, marker="o" if np.isfinite(torques).sum() < 3 else ""
+    )[0]
+    for kind, style in (("peak", ":"), ("continuous", "--")):
+        entries[f"{kind} rating, with margin"] = axes.hlines(
+            rating[f"{kind}_torque"], 0, rpm(rating["speed"]), color=INK, ls=style, lw=1.2
+        )
+    top = 1.25 * rating["speed"] or 1.0
+    candidates = study._candidates if study._candidates and study._seat.pump == pump else []
+    for colour, each in zip(COLOURS, candidates[:_MOST_MOTORS], strict=False):
+        if line := _motor_line(each, top):
+            label = f"{each.name} at 20 °C ({'fails' if each.faults else 'passes'})"
+            entries[label] = axes.plot(rpm(line[0]), line[1], color=colour, lw=1.2, zorder=1.8)[0]
+    axes.set(xlabel="Speed [rpm]", ylabel="Torque [N·m]", xlim=(0, rpm(top)))
+    axes.set_ylim(0, (2.2 if candidates else 1.15) * rating["peak_torque"] or 1.0)
+    plotting.legend_below(figure, entries)
+    return figure
+
+
+def _motor_line(candidate: Candidate, top: float) -> tuple[Array, Array] | None:
+    """What a DC motor gives at its full voltage."""
+    motor = candidate.motor
+    if "torque_constant" not in motor or "voltage" not in motor:
+        return None
+    voltage, constant = (
+        getattr(motor["voltage"], "largest", motor["voltage"]),
+        motor["torque_constant"],
+    )
+    speeds = np.linspace(0, top, 200)
+    current = np.minimum(
+        (voltage - constant * speeds) / motor["resistance"], motor.get("current_limit", np.inf)
+    )
+    return speeds, constant * (current - motor.get("no_load_current", 0.0))
+
+
+def friction(study: Sizing, pump: str) -> Figure:
+    states = {name: state for name, (_, state) in study._pumps[pump].states.items()}
+    shares = {
+        key: label
+        for key in dict.fromkeys([*states["cold"], *states["hot"]])
+        if (label := study._description.shares.get(f"{pump}.{key}"))
+    }
+    unit = dim.POWER.unit_for(max(abs(state["shaft_power"]) for state in states.values()))
+    figure, (axes,) = plotting.panels(1, height=0.25 + 0.27 * len(shares))
+    entries: dict[str, Artist] = {}
+    for offset, colour, (name, state) in zip((-0.2, 0.2), (COLD, HOT), states.items(), strict=True):
+        powers = [unit.convert(state.get(key, 0.0)) for key in shares]
+        bars = axes.barh(np.arange(len(shares)) + offset, powers, 0.38, color=colour)
+        axes.bar_label(
+            bars, [show_number(round(each, 3), 3) for each in powers], padding=3, fontsize=8
+        )
+        where = f"{dim.TEMPERATURE.show(state['temperature'], 3)}, {dim.SPEED.show(state['speed'])}"
+        entries[f"{name}: {where}"] = bars[0]
+    axes.set_yticks(range(len(shares)), list(shares.values()))
+    axes.set_xlabel(f"Power [{unit.label}]")
+    axes.invert_yaxis()
+    axes.grid(False, axis="y")
+    plotting.legend_below(figure, entries)
+    return figure

@@ -1,0 +1,135 @@
+"""The page of a sweep."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from loopsim.report.readings import bounds_of
+from loopsim.report.studies import sweep_plots
+from loopsim.report.studies.page import (
+    Cell,
+    Listing,
+    Marked,
+    Page,
+    Section,
+    caption,
+    in_unit,
+    plural,
+    tone_of,
+    unit_for,
+    with_unit,
+)
+from loopsim.solver.limits import Limit
+from loopsim.studies.briefs import Brief
+from loopsim.studies.sweep import Sweep
+
+_MOST_ROWS, _MOST_ROWS_ON_SCREEN, _MOST_REASONS = 200, 40, 10
+_COLUMNS_ON_SCREEN = 6
+
+
+def page(sweep: Sweep) -> Page:
+    briefs, labels = sweep._briefs, [case.label for case in sweep._cases.all]
+    sections = [
+        *_limits(sweep),
+        *unfinished_section(briefs, labels),
+        *sweep_plots.sections(sweep),
+        _cases(sweep),
+    ]
+    sentences = ["Each case is a steady state."] * sweep._steady
+    return Page(tally(briefs, "case"), tone_of(sweep), sentences, sections)
+
+
+def tally(briefs: Sequence[Brief], noun: str) -> str:
+    passed, count = sum(each.passed for each in briefs), len(briefs)
+    verb = "passed" if any(each.limits for each in briefs) else "ran to the end"
+    if passed == count:
+        return f"All {plural(count, noun)} {verb}." if count > 1 else f"The {noun} {verb}."
+    failures = Counter(
+        "broke a limit" if each.is_whole else _FAILURES[each.status]
+        for each in briefs
+        if not each.passed
+    )
+    rest = ", ".join(f"{number:,} {what}" for what, number in failures.items())
+    return f"{passed:,} of {plural(count, noun)} {verb}: {rest}."
+
+
+_FAILURES = {
+    "stopped": "stopped early",
+    "refused": "could not start",
+    "failed": "failed",
+    "not_run": "not run",
+}
+
+
+def unfinished_section(briefs: Sequence[Brief], labels: Sequence[str]) -> Iterator[Section]:
+    by_reason: dict[str, list[int]] = {}
+    for index, brief in enumerate(briefs):
+        if brief.reason and brief.status != "not_run":
+            by_reason.setdefault(brief.reason, []).append(index)
+    rows: list[list[Cell]] = [
+        [labels[first] + f" and {len(rest):,} more" * bool(rest), reason]
+        for reason, (first, *rest) in by_reason.items()
+    ]
+    more = f"The first {_MOST_REASONS} of {len(rows):,} reasons; runs.csv has all."
+    if rows:
+        listing = Listing(["Case", "Why"], rows[:_MOST_REASONS], "ll")
+        yield Section("Cases without a result", listing, more * (len(rows) > _MOST_REASONS))
+
+
+def _limits(sweep: Sweep) -> Iterator[Section]:
+    rows: list[list[Cell]] = []
+    for measure in (each for each in sweep._measures if each.statistic == "worst"):
+        limit = sweep._scenario._checked.limits[measure.signal]
+        verdicts = [b.limits[limit.signal] for b in sweep._briefs if limit.signal in b.limits]
+        worst = {
+            k: b.values[measure.name]
+            for k, b in enumerate(sweep._briefs)
+            if measure.name in b.values
+        }
+        where = min(worst, key=lambda k: _margin(limit, worst[k]), default=None)
+        rows.append(
+            [
+                limit.signal,
+                bounds_of(limit, measure.dimension) if sweep._has_fixed_limits else "by case",
+                Marked(
+                    f"{sum(verdicts):,} of {len(verdicts):,}", "good" if all(verdicts) else "bad"
+                ),
+                "-" if where is None else measure.dimension.show(worst[where]),
+                "" if where is None else sweep._cases.all[where].label,
+            ]
+        )
+    if rows:
+        yield Section(
+            "Limits", Listing(["Signal", "Limit", "Met in", "Worst", "In"], rows, "llrrl")
+        )
+
+
+def _margin(limit: Limit, value: float) -> float:
+    sides = ((limit.min, 1), (limit.max, -1))
+    return min(sign * (value - bound) for bound, sign in sides if bound is not None)
+
+
+def _cases(sweep: Sweep) -> Section:
+    cases, briefs, measures = sweep._cases, sweep._briefs, sweep._measures
+    shown = sorted(sorted(range(len(briefs)), key=lambda k: briefs[k].passed)[:_MOST_ROWS])
+    units = [unit_for(each, [brief.value(each) for brief in briefs]) for each in measures]
+    inputs = ["case"] * bool(cases.names) + [axis.name for axis in cases.axes]
+    rows = []
+    for case, brief in ((cases.all[k], briefs[k]) for k in shown):
+        row: list[Cell] = [case.name] if case.name else []
+        row += [axis.show(k) for axis, k in zip(cases.axes, case.place, strict=True)]
+        word = "fail" if brief.is_whole else brief.status.replace("_", " ")
+        row.append(Marked("pass", "good") if brief.passed else Marked(word, "bad"))
+        for measure, unit in zip(measures, units, strict=True):
+            text = in_unit(brief.value(measure), unit)
+            is_broken = measure.statistic == "worst" and measure.signal in brief.broken
+            row.append(Marked(text, "bad") if is_broken else text)
+        rows.append(row)
+    headings = [with_unit(caption(m), unit.label) for m, unit in zip(measures, units, strict=True)]
+    alignment = "l" * (len(inputs) + 1) + "r" * len(measures)
+    listing = Listing(
+        [*inputs, "", *headings], rows, alignment, max(_COLUMNS_ON_SCREEN, len(inputs) + 2)
+    )
+    note = f"{len(rows)} of {len(briefs):,}, failures first; runs.csv has all." * (
+        len(rows) < len(briefs)
+    )
+    return Section("Cases", listing, note, is_detail=len(briefs) > _MOST_ROWS_ON_SCREEN)

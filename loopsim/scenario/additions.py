@@ -1,0 +1,73 @@
+"""Components and fluids from outside the package: how they are loaded, and carried elsewhere."""
+
+import contextlib
+import importlib
+import importlib.util
+import inspect
+import marshal
+import traceback
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from loopsim.components.base import COMPONENT_TYPES, Component
+from loopsim.fluids.catalogue import FLUIDS, Recipe, add_fluid, is_built_in
+
+
+def load_plugin(name: str) -> None:
+    """Run a Python file or import a module, or raise a ValueError that says where it failed."""
+    path = Path(name)
+    if path.suffix == ".py" and not path.is_file():
+        raise ValueError("There is no such file. Check the path.")
+    try:
+        if path.suffix != ".py":
+            importlib.import_module(name)
+            return
+        # It stays out of sys.modules, so that its classes travel to workers whole.
+        spec = importlib.util.spec_from_file_location(f"plugin_{path.stem}", path)
+        assert spec and spec.loader
+        spec.loader.exec_module(importlib.util.module_from_spec(spec))
+    except Exception as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [f" at line {f.lineno}" for f in frames if Path(f.filename).name == path.name]
+        raise ValueError(
+            f"It fails{''.join(lines[-1:])} with {type(error).__name__}: {error}. Mend that."
+        ) from None
+
+
+@dataclass(frozen=True)
+class Additions:
+    components: Mapping[str, type[Component]]
+    fluids: Mapping[str, Recipe]
+
+    @classmethod
+    def registered(cls) -> "Additions":
+        return cls(
+            {name: kind for name, kind in COMPONENT_TYPES.items() if not is_built_in(kind)},
+            {name: recipe for name, recipe in FLUIDS.items() if not is_built_in(recipe)},
+        )
+
+    def register(self) -> None:
+        COMPONENT_TYPES.update(self.components)
+        for name, recipe in self.fluids.items():
+            add_fluid(name, recipe)
+
+    def sources(self) -> list[bytes]:
+        """Their code, by which to tell that one has changed."""
+        methods = [
+            each
+            for kind in self.components.values()
+            for parent in kind.__mro__
+            if not is_built_in(parent) and issubclass(parent, Component)
+            for each in vars(parent).values()
+        ]
+        return [
+            _source(each) for each in (*methods, *self.fluids.values()) if inspect.isfunction(each)
+        ]
+
+
+def _source(function: Any) -> bytes:
+    with contextlib.suppress(OSError):
+        return Path(function.__code__.co_filename).read_bytes()
+    return marshal.dumps(function.__code__, 2)  # it was typed into a notebook

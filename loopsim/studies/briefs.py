@@ -1,0 +1,117 @@
+"""The few figures of a run that a study shows, and whether that run passed."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from loopsim.inputs import dimensions as dim
+from loopsim.inputs.dimensions import Dimension
+from loopsim.inputs.problems import InputError, Problem, suggest
+from loopsim.scenario.scenario import Scenario
+from loopsim.solver.result import Notice
+
+STATISTICS = ("final", "min", "max")
+_PUMP_FIGURES = (("flow", "final"), ("temperature", "final"), ("torque", "max"))
+_MOST_PUMPS = 2
+
+# Thousands of runs repeat the same few warnings.
+_notice = lru_cache(maxsize=256)(Notice)
+
+
+@dataclass(frozen=True)
+class Measure:
+    """One number of a run: a signal's statistic, or the "worst" value under its limit."""
+
+    signal: str
+    statistic: str
+    dimension: Dimension
+
+    @property
+    def name(self) -> str:
+        return f"{self.signal}.{self.statistic}"
+
+
+def measures_of(scenario: Scenario, show: Sequence[str] = ()) -> list[Measure]:
+    """Each limit's worst value, after those asked for or else the pumps' main figures."""
+    description = scenario._planned.description
+    built, wanted, problems = scenario._problem.equations.signal_names, [], []
+    for name in [show] if isinstance(show, str) else show:
+        signal, _, statistic = name.rpartition(".")
+        if statistic not in STATISTICS:
+            signal, statistic = name, "final"
+        wanted.append((signal, statistic))
+        if signal not in built:
+            message = f"There is no such signal. {suggest(signal, built)}"
+            problems.append(Problem("--show", message, name))
+    if problems:
+        raise InputError(problems, "The command")
+    if not wanted:
+        movers = [name for name in description.parts if f"{name}.pressure_rise" in built]
+        movers = movers or [name.rpartition(".")[0] for name in built if name.endswith(".flow")][:1]
+        figures = (*_PUMP_FIGURES, ("shaft_power", "max"))
+        wanted = [(f"{part}.{key}", kind) for part in movers[:_MOST_PUMPS] for key, kind in figures]
+    wanted += [(signal, "worst") for signal in scenario._checked.limits]
+    return [
+        Measure(signal, statistic, description.dimensions[signal])
+        for signal, statistic in dict.fromkeys(wanted)
+        if signal in built
+    ]
+
+
+@dataclass(frozen=True)
+class Brief:
+    """`limits` holds whether each was met. A run that is not whole has no `values`."""
+
+    status: str
+    reason: str | None
+    limits: Mapping[str, bool]
+    values: Mapping[str, float]
+    warnings: Sequence[Notice]
+
+    @classmethod
+    def of(cls, summary: Mapping[str, Any], measures: Sequence[Measure] = ()) -> "Brief":
+        is_whole = summary["reason"] is None
+        # A run that stopped may have broken a limit, but cannot be said to have met one.
+        judged = [
+            each
+            for each in summary["limits"]
+            if is_whole or not (each["met"] or each["final"] or each["worst"] is None)
+        ]
+        found = {f"{each['signal']}.worst": each["worst"] for each in judged}
+        for each in measures:
+            found.setdefault(each.name, summary["signals"].get(each.signal, {}).get(each.statistic))
+        return cls(
+            summary["status"],
+            summary["reason"],
+            {each["signal"]: each["met"] for each in judged},
+            {name: value for name, value in found.items() if is_whole and value is not None},
+            [_notice(**each) for each in summary["warnings"]],
+        )
+
+    @property
+    def is_whole(self) -> bool:
+        return self.reason is None
+
+    @property
+    def broken(self) -> list[str]:
+        return [signal for signal, met in self.limits.items() if not met]
+
+    @property
+    def passed(self) -> bool:
+        return self.is_whole and not self.broken
+
+    def value(self, measure: Measure) -> float:
+        return self.values.get(measure.name, math.nan)
+
+
+def breach(verdict: Mapping[str, Any], dimensions: Mapping[str, Dimension]) -> str:
+    """Say how one of a summary's limits was broken."""
+    signal, worst = verdict["signal"], verdict["worst"]
+    if worst is None:
+        return f"{signal} could not be judged"
+    show = dimensions.get(signal, dim.RATIO).show
+    is_low = verdict["min"] is not None and worst < verdict["min"]
+    side = f"below {show(verdict['min'])}" if is_low else f"above {show(verdict['max'])}"
+    return f"{signal} is {show(worst, 5)}, {side}"

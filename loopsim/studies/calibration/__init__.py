@@ -1,0 +1,1 @@
+"""Fit a scenario's values to a test."""

@@ -1,0 +1,77 @@
+"""Read a test's table into what a fit is held against."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from loopsim.components.pumps.rotating import PUMP_SIGNALS
+from loopsim.correlations.splines import Array
+from loopsim.inputs import dimensions as dim
+from loopsim.scenario.scenario import Scenario
+from loopsim.studies.calibration.log import Log
+from loopsim.studies.calibration.points import Points
+from loopsim.studies.pump_curves import POINT_COLUMNS, PumpStudy, checked_points
+
+MOST_ROWS = 2000
+_SIGNALS = {
+    "head": "head",
+    "pressure_rise": "pressure_rise",
+    "power": "shaft_power",
+    "torque": "torque",
+}
+
+
+def read_log(scenario: Scenario, entry: Any, notes: list[str]) -> Log:
+    built, dimensions = (
+        scenario._problem.equations.signal_names,
+        scenario._planned.description.dimensions,
+    )
+    table = scenario._origin.table(entry, {"time": dim.TIME} | {s: dimensions[s] for s in built})
+    table.require("time")
+    quantities = {name: dimensions[name] for name in table.columns if name != "time"}
+    if not quantities:
+        raise ValueError(f'The log has no signal. Head a column with one, as in "{built[0]}".')
+    for name, dimension in quantities.items():
+        if table.dimensions[name].si != dimension.si:
+            raise ValueError(f'Give {name} in a unit such as "{dimension.example}".')
+    time, values = table["time"], np.column_stack([table[name] for name in quantities])
+    filled = np.isfinite(values).any(axis=1)
+    if (filled & np.isnan(time)).any():
+        raise ValueError(f"Row {(filled & np.isnan(time)).argmax() + 1} has no time. Add it.")
+    if early := int((filled & (time < 0)).sum()):
+        notes.append(f"{early} rows from before the start, at 0 s, are left out.")
+    rows = np.flatnonzero(filled & (time > 0))
+    if not len(rows):
+        raise ValueError("The log has no values after 0 s, when the run starts. Check its times.")
+    rows = rows[np.argsort(time[rows], kind="stable")]
+    # Each column is thinned by itself, since a logger may write each at a rate of its own.
+    most = MOST_ROWS // len(quantities) if len(rows) > MOST_ROWS else len(rows)
+    own = (rows[np.isfinite(column[rows])] for column in values.T)
+    kept = np.concatenate([each[:: -(-len(each) // most) or 1] for each in own])
+    if len(kept := rows[np.isin(rows, kept)]) < len(rows):
+        notes.append(
+            f"Of the log's {len(rows):,} rows, {len(kept):,} evenly spread ones are fitted."
+        )
+    if time[kept[-1]] > 1e9:
+        raise ValueError("The log's times are not counted from the start of the test. Shift them.")
+    return Log.of(scenario, quantities, _with_values(values[kept], quantities), time[kept])
+
+
+def read_points(scenario: Scenario, entry: Any, pump: str) -> Points:
+    table = checked_points(scenario._origin.table(entry, POINT_COLUMNS))
+    table.require(*_SIGNALS)
+    PumpStudy(scenario, pump)._liquid_of(table)
+    if len(table) > 10 * MOST_ROWS:
+        raise ValueError(f"There are over {10 * MOST_ROWS:,} points. Average them.")
+    names = [name for name in _SIGNALS if name in table]
+    quantities = {_SIGNALS[name]: PUMP_SIGNALS[_SIGNALS[name]].dimension for name in names}
+    values = np.column_stack([table[name] for name in names])
+    return Points(quantities, _with_values(values, quantities), pump, table)
+
+
+def _with_values(values: Array, quantities: Iterable[str]) -> Array:
+    for name, column in zip(quantities, values.T, strict=True):
+        if np.isnan(column).all():
+            raise ValueError(f"The column {name} is empty. Fill it, or remove it.")
+    return values

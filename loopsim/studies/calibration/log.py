@@ -1,0 +1,109 @@
+"""A test log, and a run through its times as one differentiable function."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import casadi
+import numpy as np
+from casadi import MX, SX
+
+from loopsim.correlations.splines import Array
+from loopsim.inputs.dimensions import Dimension
+from loopsim.scenario.scenario import Scenario
+
+_MOST_CORNERS, _MOST_JUMPS = 20_000, 200
+_MOST_STEPS, _OPENING = 20_000, 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Log:
+    """`grid` holds the rows' times and the schedules' `corners`, of which some are `jumps`."""
+
+    quantities: Mapping[str, Dimension]
+    measured: Array
+    time: Array
+    grid: Array
+    corners: Array
+    jumps: Array
+
+    @classmethod
+    def of(
+        cls, scenario: Scenario, quantities: Mapping[str, Dimension], measured: Array, time: Array
+    ) -> "Log":
+        pieces, jumps = [scenario._problem.inputs(0.0)], [0.0]
+        while (corner := pieces[-1].corner) < time[-1]:
+            pieces.append(scenario._problem.inputs(corner))
+            arriving = pieces[-2].at(np.array([corner]))[0]
+            size = np.maximum(np.abs(pieces[-2].levels), np.abs(arriving))
+            if np.any(np.abs(pieces[-1].levels - arriving) > 1e-6 * size):
+                jumps.append(corner)
+            if len(pieces) > _MOST_CORNERS or len(jumps) > _MOST_JUMPS:
+                raise ValueError(
+                    f"A fit takes {_MOST_JUMPS} jumps and {_MOST_CORNERS:,} corners of the "
+                    'schedules. Shorten the log, or give them shape = "linear".'
+                )
+        corners = np.array([each.time for each in pieces])
+        # The solver sizes its first step by the next time, so one comes soon after each jump.
+        grid = np.unique(np.concatenate([time, corners[1:], np.add(jumps, _OPENING)]))
+        # Times within round-off of each other are one.
+        grid = grid[np.append(np.diff(grid) > 1e-12 * grid[1:], True)]
+        return cls(quantities, measured, time, grid, corners, np.array(jumps))
+
+    def conditions(self, scenario: Scenario) -> Array:
+        """Each step's schedules, as their levels and slopes at the corner before it."""
+        pieces = [scenario._problem.inputs(corner) for corner in self.corners.tolist()]
+        rows = np.array([[each.time, *each.levels, *each.slopes] for each in pieces])
+        middles = self.grid - np.diff(self.grid, prepend=0) / 2
+        return np.asarray(rows[np.searchsorted(self.corners, middles) - 1])
+
+    def function(self, scenario: Scenario) -> Any:
+        equations, grid = scenario._problem.equations, self.grid
+        time, start, corner = SX.sym("time"), SX.sym("start"), SX.sym("corner")
+        levels = SX.sym("levels", equations.inputs.numel())
+        piece = casadi.vertcat(corner, levels, equations.slopes)
+        signals = equations.signals[[equations.signal_names.index(s) for s in self.quantities]]
+        both = casadi.substitute(
+            casadi.vertcat(equations.rates, signals),
+            equations.inputs,
+            levels + equations.slopes * (time + (start - corner)),
+        )
+        both, symbols, meanings = casadi.extract_parametric(casadi.cse(both), equations.numbers)
+        constants, count = casadi.vertcat(equations.numbers, *symbols), equations.states.numel()
+        derived = casadi.vertcat(equations.numbers, *meanings)
+        derive = casadi.Function("derive", [equations.numbers], [derived])
+        arguments = [time, start, equations.states, piece, constants]
+        observe = casadi.Function("observe", arguments, [both[count:]])
+        problem = {"t": time, "x": equations.states, "u": piece, "ode": both[:count]}
+        problem["p"] = casadi.vertcat(start, constants)
+
+        numbers = MX.sym("numbers", equations.numbers.numel())
+        pieces = MX.sym("pieces", piece.numel(), len(grid))
+        derived, states = derive(numbers), [MX.zeros(count)]
+        # CVODES must start afresh at a jump, and from a time of zero to take its tiny steps.
+        for first, last in pairwise([0, *np.searchsorted(grid, self.jumps[1:]) + 1, len(grid)]):
+            began = grid[first - 1] if first else 0.0
+            integrate = _integrator(problem, grid[first:last] - began, scenario._problem.tolerance)
+            parameters = casadi.vertcat(began, derived)
+            states.append(
+                integrate(x0=states[-1][:, -1], p=parameters, u=pieces[:, first:last])["xf"]
+            )
+        observe = observe.map(len(grid), [False, True, False, False, True], [])
+        seen = observe(grid[None], 0.0, casadi.horzcat(*states[1:]), pieces, derived)
+        return casadi.Function(
+            "log", [numbers, pieces], [seen[:, np.searchsorted(grid, self.time).tolist()]]
+        )
+
+
+def _integrator(problem: Mapping[str, SX], times: Array, tolerance: float) -> Any:
+    options = {
+        "reltol": tolerance,
+        "abstol": tolerance,
+        "max_num_steps": _MOST_STEPS,
+        "second_order_correction": False,
+        "disable_internal_warnings": True,
+        "show_eval_warnings": False,
+        "linear_solver_options": {"eps": 0.0},
+    }
+    return casadi.integrator("stretch", "cvodes", problem, 0.0, times, options)

@@ -1,0 +1,282 @@
+"""A scenario value by its `--set` key: what it takes, what it is now, and how to write it."""
+
+import typing
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from pydantic import BaseModel
+
+from loopsim.components.control.controller import Unread
+from loopsim.fluids.catalogue import find_recipe
+from loopsim.inputs import dimensions as dim
+from loopsim.inputs import units
+from loopsim.inputs.dimensions import Dimension, DisplayUnit, show_number
+from loopsim.inputs.parameters import (
+    Columns,
+    Quantity,
+    Scheduled,
+    TabulatedParameters,
+    Viscosity,
+)
+from loopsim.inputs.problems import InputError, KeyedError, Problem, suggest
+from loopsim.inputs.schedules import Schedule
+from loopsim.inputs.tables import TABLE_KEYS
+from loopsim.inputs.validation import annotations_of, validate
+from loopsim.scenario.overrides import steps_of
+from loopsim.scenario.scenario import Scenario
+
+_ROOTS = ("run", "fluids", "loops", "components", "limits")
+# What a controller's setpoint, bounds or gain may turn out to be.
+_ANY_DIMENSION = (dim.RATIO, *(each for each in vars(dim).values() if isinstance(each, Dimension)))
+
+
+@dataclass(frozen=True)
+class Scale:
+    """How one key's numbers are written: in the user's own unit, or as whole numbers."""
+
+    dimension: Dimension
+    unit: DisplayUnit
+    is_whole: bool = False
+
+    @property
+    def label(self) -> str:
+        return self.unit.label.replace("deg", "°").replace("*", "·")
+
+    def write(self, value: float, digits: int = 12) -> str | float:
+        """An SI value as an entry of a scenario."""
+        if self.is_whole:
+            return round(value)
+        number = f"{self.unit.convert(value):.{digits}g}"
+        # A zero in °C is left over from a sum in K.
+        number = f"{round(float(number), 11) + 0.0:.{digits}g}" if self.unit.zero else number
+        return f"{number} {self.unit.label}" if self.unit.label else float(number)
+
+    def show(self, value: float, digits: int = 4) -> str:
+        return f"{show_number(self.unit.convert(value), digits)} {self.label}".strip()
+
+    def show_change(self, change: float, digits: int = 2) -> str:
+        if self.dimension == dim.TEMPERATURE:
+            return dim.TEMPERATURE_DIFFERENCE.show(change, digits)
+        return self.show(change + self.unit.zero, digits)
+
+
+@dataclass(frozen=True)
+class Key:
+    """`markers` say what its field takes. They are empty where only a run can tell."""
+
+    name: str
+    scenario: Scenario
+    owner: type[BaseModel] | None = None
+    markers: tuple[Any, ...] = ()
+    current: Any = None
+
+    @property
+    def quantity(self) -> Quantity | None:
+        return next((each for each in self.markers if isinstance(each, Quantity)), None)
+
+    @property
+    def is_number(self) -> bool:
+        return bool(self.quantity) or any(each in (int, Viscosity, Any) for each in self.markers)
+
+    @property
+    def is_group(self) -> bool:
+        return _group_among(self.markers) is not None
+
+    def measure(self, entry: Any) -> tuple[float, Scale]:
+        """Return an entry's value in SI, and how it was written. Its bounds are not judged."""
+        if not self.is_number:
+            raise ValueError("This key does not take a number. Name one that does.")
+        if int in self.markers:
+            if isinstance(entry, bool) or not hasattr(entry, "__index__"):
+                raise ValueError("Give a whole number, without quotes.")
+            return int(entry), Scale(dim.RATIO, DisplayUnit(""), is_whole=True)
+        quantity = self.quantity
+        dimension = quantity.dimension if quantity else dim.RATIO
+        label = units.split_quantity(entry, dimension)[1] if isinstance(entry, str) else None
+        if Viscosity in self.markers:
+            dimension = units.viscosity_dimension(label or "")
+        elif quantity is None and label:
+            dimension = _dimension_of(label)
+        if label is None:
+            value = Quantity(dimension).read(entry, self.scenario._origin)
+            return value, _usual_scale(dimension, value)
+        size, zero = units.conversion(label, dimension)
+        scale = Scale(dimension, DisplayUnit(label, size, zero))
+        return units.parse_quantity(entry, dimension), scale
+
+    def between(self, first: Any, last: Any) -> tuple[float, float, Scale]:
+        """Read the ends of a range. Its values are written as the first is."""
+        with under("from", first):
+            start, scale = self.measure(first)
+        with under("to", last):
+            end, other = self.measure(last)
+            if other.dimension.si != scale.dimension.si:
+                raise ValueError(f"Give both ends in units of one kind, such as {scale.label}.")
+            if end == start:
+                raise ValueError("The range is empty. Give it two different ends.")
+        return start, end, scale
+
+    def nominal(self) -> tuple[float, Scale]:
+        """The value that the scenario has now."""
+        value = self.current.entry if isinstance(self.current, Unread) else self.current
+        if isinstance(value, Schedule):
+            value = value.values[0] if value.last_change == 0 else {}
+        if isinstance(value, Mapping):
+            raise ValueError("This follows a schedule, so it has no one value. Name a constant.")
+        if value is None:
+            raise ValueError("The scenario gives this no value. Add one there.")
+        if isinstance(value, Viscosity):
+            dimension = dim.KINEMATIC_VISCOSITY if value.is_kinematic else dim.DYNAMIC_VISCOSITY
+            return value.value, _usual_scale(dimension, value.value)
+        if isinstance(value, float) and self.quantity:
+            return value, _usual_scale(self.quantity.dimension, value)
+        return self.measure(value)
+
+    def require_range(self, low: float, high: float, scale: Scale) -> None:
+        """Refuse a range that is not all values which the key can take."""
+        if scale.is_whole:
+            raise ValueError("This is a whole number, which cannot vary freely. Sweep it.")
+        for end in (low, high):
+            try:
+                (self.quantity or Quantity(scale.dimension)).bounded(end)
+            except ValueError as error:
+                raise ValueError(f"That reaches {scale.show(end)}. {error}") from None
+
+    def check(self, entry: Any) -> None:
+        """Refuse an entry that no run could take. A number out of bounds only fails its run."""
+        *parents, field = self.name.split(".")
+        if entry is None or not self.markers:
+            return
+        if self.is_number and not isinstance(entry, Mapping):
+            self.measure(entry)
+        elif (parents[0], field) == ("loops", "fluid") and isinstance(entry, str):
+            if entry not in (own := self.scenario._checked.fluids):
+                find_recipe(entry, own)
+        elif self.owner is not None:
+            problems: list[Problem] = []
+            validate(self.owner, {field: entry}, "", self.scenario._origin, problems)
+            for each in problems:
+                if each.key == field:
+                    raise ValueError(each.message)
+                if each.key.startswith(f"{field}."):
+                    raise KeyedError(each.key.partition(".")[2], each.message, each.value)
+
+
+def find_key(scenario: Scenario, name: str, like: Scenario | None = None) -> Key:
+    """Look a key up, or raise a ValueError with the remedy.
+
+    It is read by the rules of `scenario`'s file, and has the value that it has in `like`.
+    """
+    document = (like or scenario)._checked.document()
+    root, *steps = steps_of(name, document)
+    key = Key(".".join([root, *steps]), scenario)
+    if root not in _ROOTS or not steps:
+        whole = [each for each in all_keys(scenario) if each.endswith(f".{name}")]
+        hint = suggest(name, whole[:1] or _ROOTS)
+        raise ValueError(f'A key starts with its section, as in "loops.main.temperature". {hint}')
+    node = document[root]
+    if root != "run":
+        first, *steps = steps
+        if first not in node:
+            raise ValueError(f'There is no "{first}" under {root}. {suggest(first, node)}')
+        if not steps or steps == ["type"]:
+            return key
+        node = node[first]
+    if root == "limits":
+        dimension = scenario._planned.description.dimensions[first]
+        markers = {"min": Quantity(dimension), "max": Quantity(dimension)}
+        markers["after"] = Quantity(dim.TIME)
+        if steps[0] not in node:
+            raise ValueError(f'A limit has no "{steps[0]}". {suggest(steps[0], node)}')
+        return replace(key, markers=(markers.get(steps[0]),), current=node[steps[0]])
+    return _descend(key, type(node), node, steps)
+
+
+def _descend(key: Key, model: type[BaseModel], node: Any, steps: list[str]) -> Key:
+    first, *rest = steps
+    field = model.model_fields.get(first)
+    if field is None:
+        if issubclass(model, TabulatedParameters) and first in TABLE_KEYS:
+            return key
+        raise ValueError(f'There is no key "{first}" here. {suggest(first, model.model_fields)}')
+    markers = tuple(annotations_of(field))
+    default = None if field.is_required() or field.default_factory else field.default
+    current = default if node is None else getattr(node, first)
+    if not rest:
+        return Key(key.name, key.scenario, model, markers, current)
+    if group := _group_among(markers):
+        return _descend(key, group, current, rest)
+    if any(isinstance(each, Scheduled) for each in markers) or isinstance(current, Unread):
+        if rest == ["period"]:
+            period = getattr(current, "period", None)
+            return replace(key, markers=(Quantity(dim.TIME),), current=period)
+        known = ("at", "values", "shape", "period", *TABLE_KEYS)
+    else:
+        known = TABLE_KEYS if any(isinstance(each, Columns) for each in markers) else ()
+    if rest[0] not in known:
+        raise ValueError(f'"{first}" has no key "{rest[0]}". Set {first} as a whole.')
+    return key
+
+
+def all_keys(scenario: Scenario) -> list[str]:
+    checked = scenario._checked
+    groups: dict[str, Any] = {f"loops.{name}": each for name, each in checked.loops.items()}
+    groups |= {f"components.{name}": each for name, each in checked.components.items()}
+    return [f"{name}.{key}" for name, each in groups.items() for key in type(each).model_fields]
+
+
+def flattened(
+    entries: Mapping[str, Any], is_value: Callable[[str, Mapping[str, Any]], bool], above: str = ""
+) -> dict[str, Any]:
+    """Without quotes, TOML reads loops.main.temperature as groups in groups. Take that too."""
+    flat: dict[str, Any] = {}
+    for name, entry in entries.items():
+        key = f"{above}{name}"
+        if isinstance(entry, Mapping) and entry and not is_value(key, entry):
+            flat |= flattened(entry, is_value, f"{key}.")
+        else:
+            flat[key] = entry
+    return flat
+
+
+@contextmanager
+def under(key: str, value: object = None) -> Iterator[None]:
+    """Pin a mistake on a key within the one that is being read."""
+    try:
+        yield
+    except KeyedError as error:
+        raise KeyedError(f"{key}.{error.key}", str(error), error.value) from None
+    except ValueError as error:
+        raise KeyedError(key, str(error), value) from None
+
+
+@contextmanager
+def noting(problems: list[Problem], key: str, value: object = None) -> Iterator[None]:
+    """Add a mistake to the list, and go on."""
+    try:
+        yield
+    except InputError as error:
+        problems.extend(Problem(key, str(each), value) for each in error.problems)
+    except KeyedError as error:
+        problems.append(Problem(f"{key}.{error.key}", str(error), error.value))
+    except ValueError as error:
+        problems.append(Problem(key, str(error), value))
+
+
+def _group_among(markers: tuple[Any, ...]) -> type[BaseModel] | None:
+    kinds = (each for each in markers if isinstance(each, type) and not typing.get_args(each))
+    return next((kind for kind in kinds if issubclass(kind, BaseModel)), None)
+
+
+def _usual_scale(dimension: Dimension, value: float) -> Scale:
+    return Scale(dimension, DisplayUnit("") if dimension.si == "1" else dimension.unit_for(value))
+
+
+def _dimension_of(label: str) -> Dimension:
+    for dimension in _ANY_DIMENSION:
+        with suppress(ValueError):
+            units.conversion(label, dimension)
+            return dimension
+    return Dimension("quantity", label, f"1 {label}")

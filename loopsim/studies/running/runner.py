@@ -1,0 +1,191 @@
+"""Do each job once: take it from the journal, or run it here, on all cores or on a cluster."""
+
+import os
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+from loopsim.inputs.problems import InputError
+from loopsim.scenario.additions import Additions
+from loopsim.scenario.extending import names_a_file
+from loopsim.scenario.scenario import Scenario
+from loopsim.scenario.schema import STUDY_SECTIONS
+from loopsim.studies.running import workers as pools
+from loopsim.studies.running.fingerprint import code_fingerprint, fingerprint
+from loopsim.studies.running.journal import Journal
+from loopsim.studies.running.records import Record, Task, perform
+
+Progress = Callable[[int, int], None]
+
+# Less work than this, in seconds, is over before new processes could start.
+_WORTH_WORKERS = 2.0
+_QUEUED_PER_WORKER = 4
+
+
+@dataclass(frozen=True)
+class Job:
+    changes: Mapping[str, Any]
+    task: Task
+
+
+def subject_of(scenario: Scenario) -> str:
+    """What a scenario is, whichever files and comments it came from."""
+    checked = scenario._checked
+    document = {k: entry for k, entry in checked.document().items() if k not in STUDY_SECTIONS}
+    return fingerprint(document, checked.liquids)
+
+
+class Runner:
+    """Use it in a `with` block. After Ctrl-C it answers "not_run" for what it had not done."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        folder: str | os.PathLike[str] | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        self._scenario = scenario.with_values(dict.fromkeys(scenario._checked.studies))
+        self._count, self._scheduler = workers or pools.core_count(), scheduler
+        self._least_work = 0.0 if workers else _WORTH_WORKERS
+        self._progress = progress or (lambda done, planned: None)
+        self._folder = None if folder is None else Path(folder)
+        self._journal: Journal | None = None
+        self._resources, self._pool_stack = ExitStack(), ExitStack()
+        self._pool: tuple[Executor, int] | None = None
+        self._records: dict[str, Record] = {}
+        self._planned = self.resumed = self.computed = 0
+        self.is_interrupted = self.was_stale = False
+
+    def __enter__(self) -> Self:
+        self._resources.push(self._pool_stack)
+        if self._folder is not None:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            sources = (code_fingerprint(), Additions.registered().sources())
+            self._journal = Journal(self._folder, fingerprint(subject_of(self._scenario), sources))
+            self._resources.callback(self._journal.close)
+            self.was_stale = self._journal.was_stale
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._resources.close()
+
+    def run(self, jobs: Sequence[Job]) -> list[Record]:
+        keys, waiting = [], dict[str, tuple[Scenario, Job]]()
+        for job in jobs:
+            key, scenario, job = self._identify(job)
+            keys.append(key)
+            if key in self._records or key in waiting:
+                continue
+            if self._journal and (packed := self._journal.get(key)):
+                self._records[key] = Record(packed)
+                self.resumed += 1
+            else:
+                waiting[key] = scenario, job
+        self._planned = len(self._records) + len(waiting)
+        self._progress(len(self._records), self._planned)
+        try:
+            if not self.is_interrupted:
+                self._run_here(waiting)
+                self._run_elsewhere(waiting)
+        except KeyboardInterrupt:
+            self.is_interrupted = True
+        missing = Record.unfinished("not_run", "The study was interrupted.")
+        return [self._records.get(key, missing) for key in keys]
+
+    def _identify(self, job: Job) -> tuple[str, Scenario, Job]:
+        """A job's files are read here: their content counts, and a cluster may not see them."""
+        if names_a_file(job.changes):
+            try:
+                changed = self._scenario.with_values(job.changes)
+            except InputError as error:
+                return fingerprint(job, str(error)), self._scenario, job
+            return fingerprint(job.task, subject_of(changed)), changed, Job({}, job.task)
+        return fingerprint(job), self._scenario, job
+
+    def _keep(self, key: str, record: Record, is_lasting: bool = True) -> None:
+        if self._journal and is_lasting:
+            self._journal.add(key, record.packed)
+        self._records[key] = record
+        self.computed += 1
+        self._progress(len(self._records), self._planned)
+
+    def _run_here(self, waiting: dict[str, tuple[Scenario, Job]]) -> None:
+        """Run jobs in this process, for as long as what is left looks like too little to share."""
+        pace = None
+        while waiting and not self._scheduler and self._pool is None:
+            key, (scenario, job) = next(iter(waiting.items()))
+            guess = getattr(job.task, "usual_seconds", 0.05) if pace is None else pace
+            if min(self._count, len(waiting)) > 1 and guess * len(waiting) > self._least_work:
+                return
+            began = time.monotonic()
+            self._keep(key, perform(scenario, job.changes, job.task))
+            del waiting[key]
+            pace = time.monotonic() - began
+
+    def _run_elsewhere(self, waiting: dict[str, tuple[Scenario, Job]]) -> None:
+        if not waiting:
+            return
+        packed, queue, crashes = pools.pack(self._scenario), deque(waiting), Counter[str]()
+        running: dict[Future[Record], str] = {}
+        while queue or running:
+            executor, count = self._workers(len(waiting))
+            # After a crash the suspects run one by one, so that only the culprit fails.
+            is_wary = any(
+                crashes[key] for key in (*running.values(), *([queue[0]] if queue else ()))
+            )
+            try:
+                while queue and len(running) < (1 if is_wary else _QUEUED_PER_WORKER * count):
+                    scenario, job = waiting[queue[0]]
+                    own = packed if scenario is self._scenario else pools.pack(scenario)
+                    future = executor.submit(pools.work, own, job.changes, job.task)
+                    running[future] = queue.popleft()
+                # With no timeout, Windows would not notice Ctrl-C.
+                for future in wait(running, 0.5, FIRST_COMPLETED).done:
+                    self._collect(future, running[future])
+                    del running[future]
+            except BrokenExecutor:
+                self._pool_stack.close()
+                self._pool = None
+                for key in running.values():
+                    crashes[key] += 1
+                    if crashes[key] > 1:
+                        self._keep(key, _CRASHED, is_lasting=False)
+                    else:
+                        queue.appendleft(key)
+                running.clear()
+
+    def _collect(self, future: Future[Record], key: str) -> None:
+        try:
+            record = future.result()
+        except BrokenExecutor:
+            raise
+        except Exception as error:
+            if not self._scheduler:
+                raise
+            if type(error).__name__ != "KilledWorker":
+                message = (
+                    f"The cluster could not do a run: {error}. Check that it is up, and has the "
+                    "same Python and loopsim. The same command takes up where this one ended."
+                )
+                raise pools.cluster_error(self._scheduler, message) from None
+            record = _CRASHED
+        self._keep(key, record, is_lasting=record is not _CRASHED)
+
+    def _workers(self, jobs: int) -> tuple[Executor, int]:
+        if self._pool is None:
+            self._pool = self._pool_stack.enter_context(
+                pools.cluster_workers(self._scheduler)
+                if self._scheduler
+                else pools.local_workers(min(self._count, jobs))
+            )
+        return self._pool
+
+
+_CRASHED = Record.unfinished("failed", "Its process died each time. It may need more memory.")

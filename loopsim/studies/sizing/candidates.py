@@ -1,0 +1,201 @@
+"""Candidate motors: their table, how each takes the place of a pump's drive, and why one fails."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from loopsim.components.drives.dc_motor import DcMotor
+from loopsim.components.drives.induction_motor import InductionMotor
+from loopsim.components.drives.motor import Motor
+from loopsim.components.pumps.rotating import RotatingPump
+from loopsim.inputs import dimensions as dim
+from loopsim.inputs.problems import InputError, KeyedError
+from loopsim.scenario.scenario import Scenario
+from loopsim.studies.briefs import breach
+from loopsim.studies.running.records import Content
+
+_DC = {
+    "voltage": dim.VOLTAGE,
+    "resistance": dim.RESISTANCE,
+    "torque_constant": dim.TORQUE_CONSTANT,
+    "current_limit": dim.CURRENT,
+    "no_load_current": dim.CURRENT,
+}
+_INDUCTION = {
+    "rated_power": dim.POWER,
+    "rated_speed": dim.SPEED,
+    "rated_frequency": dim.FREQUENCY,
+    "rated_current": dim.CURRENT,
+    "efficiency": dim.FRACTION,
+    **dict.fromkeys(("poles", "breakdown_ratio", "starting_ratio"), dim.RATIO),
+}
+MOTOR_COLUMNS = {
+    **_DC,
+    **_INDUCTION,
+    "inertia": dim.INERTIA,
+    "winding_heat_capacity": dim.HEAT_CAPACITY,
+    "winding_conductance": dim.CONDUCTANCE,
+    "max_current": dim.CURRENT,
+    "max_winding_temperature": dim.TEMPERATURE,
+    "mass": dim.MASS,
+}
+_RATINGS = ("max_current", "max_winding_temperature", "mass")
+# What belongs to the installation, and so stays when the motor is changed.
+_KEPT = ("on", "breakaway_torque", "wet_rotor", "voltage", "supply", "frequency", "voltage_ratio")
+_KEPT_OF_WINDING = ("sink_temperature", "temperature")
+
+
+@dataclass(frozen=True)
+class Seat:
+    """Where a candidate goes: the pump, and the name of its drive, which may be a new one."""
+
+    pump: str
+    drive: str
+    present: Motor | None
+
+    @classmethod
+    def of(cls, scenario: Scenario, pump: str) -> "Seat":
+        parts = scenario._checked.components
+        part = parts[pump]
+        assert isinstance(part, RotatingPump)
+        drive = part.drive or ("motor" if "motor" not in parts else f"{pump} motor")
+        present = parts.get(drive)
+        return cls(pump, drive, present if isinstance(present, Motor) else None)
+
+    def is_the_motors_own(self, key: str) -> bool:
+        own = key.removeprefix(f"components.{self.drive}").removeprefix(".")
+        kept = (*_KEPT, *(f"winding.{each}" for each in _KEPT_OF_WINDING))
+        is_of_it = f"{key}.".startswith(f"components.{self.drive}.")
+        return is_of_it and not any(f"{own}.".startswith(f"{each}.") for each in kept)
+
+    def changes(self, motor: Mapping[str, Any], case: Mapping[str, Any]) -> dict[str, Any]:
+        changes: dict[str, Any] = {f"components.{self.drive}": motor, **case}
+        if self.present is None:
+            speed = f"components.{self.pump}.speed"
+            changes = {k: v for k, v in changes.items() if not f"{k}.".startswith(f"{speed}.")}
+            changes |= {speed: None, f"components.{self.pump}.drive": self.drive}
+        return changes
+
+
+@dataclass
+class Candidate:
+    """`faults` holds, for each kind of failure, what went wrong in each case that it hit."""
+
+    name: str
+    motor: Mapping[str, Any]
+    ratings: Mapping[str, float]
+    faults: dict[str, dict[int, str]] = field(default_factory=dict)
+    worst: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def failed_cases(self) -> set[int]:
+        return {case for cases in self.faults.values() for case in cases}
+
+    @property
+    def standing(self) -> tuple[float, ...]:
+        power = self.worst.get("sustained_electrical_power", math.inf)
+        return len(self.failed_cases), len(self.faults), self.ratings.get("mass", math.inf), power
+
+    def judge(
+        self,
+        case: int,
+        run: Content,
+        seat: Seat,
+        dimensions: Mapping[str, dim.Dimension],
+        start_speed: float | None,
+        start_time: float | None,
+    ) -> None:
+        summary, faults = run["summary"], dict[str, str]()
+        stalls = [
+            w for w in summary["warnings"] if (w["code"], w["component"]) == ("stall", seat.drive)
+        ]
+        if stalls:
+            faults["stall"] = stalls[0]["message"].removesuffix(" It needs more torque.")
+        if summary["reason"]:
+            faults[summary["status"]] = summary["reason"]
+        if duty := run.get("pumps", {}).get(seat.pump):
+            figures = {key: each[0] for key, each in run["motors"][seat.drive]["figures"].items()}
+            if duty["start_time"] is not None and not stalls:
+                figures["start_time"] = duty["start_time"]
+            for key, value in figures.items():
+                self.worst[key] = max(value, self.worst.get(key, value))
+            self.worst["least_speed"] = min(
+                duty["start_speed"], self.worst.get("least_speed", math.inf)
+            )
+            if start_speed and duty["start_time"] is None and not faults:
+                most = dim.SPEED.show(duty["figures"]["peak_speed"][0])
+                faults["start_time"] = (
+                    f"It reaches {most}, and never {dim.SPEED.show(start_speed)}."
+                )
+            for kind, figure, bound, dimension in (
+                ("start_time", "start_time", start_time, dim.TIME),
+                ("current", "peak_current", self.ratings.get("max_current"), dim.CURRENT),
+                (
+                    "winding_temperature",
+                    "peak_winding_temperature",
+                    self.ratings.get("max_winding_temperature"),
+                    dim.TEMPERATURE,
+                ),
+            ):
+                if bound is not None and figures.get(figure, 0.0) > bound * (1 + 1e-9):
+                    shown = f"{dimension.show(figures[figure], 3)}, above {dimension.show(bound)}"
+                    faults[kind] = f"Its {kind.replace('_', ' ')} is {shown}."
+        for each in summary["limits"] if summary["reason"] is None else ():
+            if not each["met"]:
+                own = each["signal"].removeprefix(f"{seat.drive}.")
+                kind = own if own in ("current", "winding_temperature") else each["signal"]
+                faults.setdefault(kind, f"{breach(each, dimensions)}.")
+        for kind, message in faults.items():
+            self.faults.setdefault(kind, {})[case] = message
+
+
+def read_candidates(scenario: Scenario, entry: Any, seat: Seat) -> list[Candidate]:
+    table = scenario._origin.table(entry, MOTOR_COLUMNS, texts=("name",))
+    names = table.texts.get("name", ())
+    if not all(names) or len(set(names)) != len(table):
+        raise ValueError('Each motor needs a name of its own, in a column "name".')
+    candidates = []
+    for row, name in enumerate(names):
+        given = {k: float(v[row]) for k, v in table.columns.items() if math.isfinite(v[row])}
+        ratings = {key: given.pop(key) for key in _RATINGS if key in given}
+        try:
+            motor = _motor(given, seat.present)
+            _require_data_for(ratings, motor)
+            scenario.with_values(seat.changes(motor, {"limits": {}}))
+        except InputError as error:
+            mistakes = " ".join(
+                str(p).removeprefix(f"components.{seat.drive}.") for p in error.problems
+            )
+            raise KeyedError(f'"{name}"', mistakes) from None
+        except ValueError as error:
+            raise KeyedError(f'"{name}"', str(error)) from None
+        candidates.append(Candidate(name, motor, ratings))
+    return candidates
+
+
+def _motor(given: dict[str, float], present: Motor | None) -> dict[str, Any]:
+    kind = InductionMotor if "rated_power" in given and "torque_constant" not in given else DcMotor
+    winding = {k.removeprefix("winding_"): v for k, v in given.items() if k.startswith("winding_")}
+    motor: dict[str, Any] = {"type": kind.type_name}
+    motor |= _kept(present, [key for key in _KEPT if key in kind.model_fields])
+    motor |= {key: value for key, value in given.items() if not key.startswith("winding_")}
+    if "poles" in given and given["poles"].is_integer():
+        motor["poles"] = int(given["poles"])
+    if winding:
+        motor["winding"] = _kept(present and present.winding, _KEPT_OF_WINDING) | winding
+    return motor
+
+
+def _kept(group: Any, keys: Any) -> dict[str, Any]:
+    return {key: getattr(group, key) for key in keys if getattr(group, key, None) is not None}
+
+
+def _require_data_for(ratings: Mapping[str, float], motor: Mapping[str, Any]) -> None:
+    if "max_winding_temperature" in ratings and "winding" not in motor:
+        raise ValueError(
+            "Its max_winding_temperature cannot be judged. Add winding_heat_capacity and "
+            "winding_conductance, or leave it blank."
+        )
+    if "max_current" in ratings and "rated_power" in motor and "rated_current" not in motor:
+        raise ValueError("Its max_current cannot be judged. Add rated_current, or leave it blank.")

@@ -1,0 +1,133 @@
+"""What every study has in common: it is checked, then run, and then gives a summary and a table."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypedDict, Unpack
+
+from loopsim.inputs.dimensions import Dimension
+from loopsim.scenario.scenario import Scenario
+from loopsim.solver.result import SUMMARY_FORMAT, Notice
+from loopsim.studies.briefs import Brief
+from loopsim.studies.running.runner import Progress, Runner
+
+if TYPE_CHECKING:
+    import pandas
+
+Columns = Mapping[str, Dimension | None]
+Rows = Iterable[Sequence[Any]]
+
+
+class Running(TypedDict, total=False):
+    """`folder` keeps each run as it finishes, and a later call with it takes up from there."""
+
+    folder: str | os.PathLike[str] | None
+    workers: int | None
+    scheduler: str | None
+    progress: Progress | None
+
+
+class Study:
+    """The answer to one question, from many runs.
+
+    `status` is "finished", or "stopped" if it was interrupted or lacks a run that it needs.
+    `resumed` counts the runs that were found in its folder, and `computed` the others.
+    """
+
+    kind: ClassVar[str]
+    _table_file: ClassVar[str] = "runs.csv"
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario, self._description = scenario, scenario._planned.description
+        self.status, self.limits_met = "finished", True
+        self.resumed = self.computed = 0
+        self.warnings: list[Notice] = []
+        self._was_stale = self._was_interrupted = False
+
+    def _conduct(self, **running: Unpack[Running]) -> Self:
+        with Runner(self._scenario, **running) as runner:
+            self._run(runner)
+        self.resumed, self.computed = runner.resumed, runner.computed
+        self._was_stale, self._was_interrupted = runner.was_stale, runner.is_interrupted
+        if runner.is_interrupted:
+            self.status = "stopped"
+            self._warn("interrupted", "The study was interrupted, and shows only the runs so far.")
+            raise StudyInterrupted(self)
+        return self
+
+    def _run(self, runner: Runner) -> None:
+        raise NotImplementedError
+
+    def _findings(self) -> dict[str, Any]:
+        """Its own part of the summary. A long list may be an iterator."""
+        raise NotImplementedError
+
+    def _table(self) -> tuple[Columns, Rows]:
+        raise NotImplementedError
+
+    def _varied(self) -> set[str]:
+        """The keys that it sets, whatever the scenario has for them."""
+        return set()
+
+    def _own_files(self, folder: Path) -> dict[str, str]:
+        return {}
+
+    def _document(self) -> dict[str, Any]:
+        return {
+            "format": SUMMARY_FORMAT,
+            "study": self.kind,
+            "title": self._description.title,
+            "status": self.status,
+            "limits_met": self.limits_met,
+            **self._findings(),
+            "warnings": [vars(notice) for notice in self.warnings],
+            **self._description.basis(),
+        }
+
+    def summary(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return {k: list(v) if isinstance(v, Iterator) else v for k, v in self._document().items()}
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """The table of its CSV file, in SI."""
+        import pandas
+
+        columns, rows = self._table()
+        return pandas.DataFrame(rows, columns=list(columns))
+
+    def __repr__(self) -> str:
+        runs = self.resumed + self.computed
+        return f"<Study {self.kind} of {self._description.title!r}: {self.status}, {runs} runs>"
+
+    def _repr_html_(self) -> str:
+        return str(import_module("loopsim.report.notebook").study_html(self))
+
+    def _warn(self, code: str, message: str, component: str | None = None) -> None:
+        self.warnings.append(Notice(code, component, 0.0, message))
+
+    def _take_stock(self, briefs: Sequence[Brief], labels: Sequence[str] = ()) -> None:
+        """Judge the study by these runs, and give each of their warnings once."""
+        self.limits_met = not any(brief.broken for brief in briefs)
+        self.status = "finished" if all(brief.is_whole for brief in briefs) else "stopped"
+        self._gather_warnings(briefs, labels)
+
+    def _gather_warnings(self, briefs: Sequence[Brief], labels: Sequence[str] = ()) -> None:
+        seen: dict[tuple[str, str | None], dict[int, Notice]] = {}
+        for index, brief in enumerate(briefs):
+            for notice in brief.warnings:
+                seen.setdefault((notice.code, notice.component), {}).setdefault(index, notice)
+        ran = sum(brief.status in ("steady", "finished", "stopped") for brief in briefs)
+        for (code, component), by_run in seen.items():
+            index, notice = next(iter(by_run.items()))
+            where = f" (In {len(by_run)} of {ran} runs"
+            where += f", first in: {labels[index]}.)" if labels else ".)"
+            self._warn(code, notice.message + where * (len(by_run) < ran), component)
+
+
+class StudyInterrupted(KeyboardInterrupt):
+    """Ctrl-C during a study. `result` holds the study so far."""
+
+    def __init__(self, result: Study) -> None:
+        super().__init__()
+        self.result = result

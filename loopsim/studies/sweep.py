@@ -1,0 +1,129 @@
+"""Every case of a scenario, with a pass or a fail for each limit."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, ClassVar
+
+from loopsim.inputs import dimensions as dim
+from loopsim.inputs.dimensions import Dimension
+from loopsim.inputs.problems import Problem
+from loopsim.scenario.scenario import Scenario
+from loopsim.studies.briefs import STATISTICS, Brief, measures_of
+from loopsim.studies.cases import Case, Cases, read_cases
+from loopsim.studies.running.records import Record, Simulate
+from loopsim.studies.running.runner import Job, Runner
+from loopsim.studies.sections import refuse
+from loopsim.studies.study import Columns, Rows, Study
+
+# More lines than this cannot be told apart, so larger sweeps keep a spread of their histories.
+MOST_HISTORIES = 48
+_NOTHING_TO_SWEEP = (
+    'There is nothing to sweep. Add [sweep] with a line such as "loops.main.temperature" = '
+    '["0 degC", "20 degC"], or [cases.NAME].'
+)
+_WORDS = {True: "pass", False: "fail", None: None}
+
+
+class Sweep(Study):
+    kind: ClassVar[str] = "sweep"
+
+    def __init__(self, scenario: Scenario, steady: bool = False, show: Sequence[str] = ()) -> None:
+        super().__init__(scenario)
+        self._cases, self._steady = read_cases(scenario), steady
+        if not self._cases.names and not self._cases.axes:
+            refuse(scenario, [Problem("sweep", _NOTHING_TO_SWEEP)])
+        self._measures = measures_of(scenario, show)
+        self._has_fixed_limits = not any(key.startswith("limits") for key in self._varied())
+
+    def _run(self, runner: Runner) -> None:
+        cases = self._cases.all
+        signals = tuple(dict.fromkeys(each.signal for each in self._measures))
+        last = len(cases) - 1
+        self._drawn = sorted({k * last // (MOST_HISTORIES - 1) for k in range(MOST_HISTORIES)})
+        tasks = dict.fromkeys(self._drawn, Simulate(self._steady, signals))
+        plain = Simulate(self._steady)
+        self._records = runner.run(
+            [Job(c.changes, tasks.get(k, plain)) for k, c in enumerate(cases)]
+        )
+        self._briefs = [Brief.of(each.open()["summary"], self._measures) for each in self._records]
+        self._take_stock(self._briefs, [case.label for case in cases])
+
+    def _varied(self) -> set[str]:
+        return self._cases.keys
+
+    def _findings(self) -> dict[str, Any]:
+        return {"runs": run_documents(self._cases, self._records, self._briefs)}
+
+    def _table(self) -> tuple[Columns, Rows]:
+        columns, settings = case_columns(self._cases)
+        return run_table(self._scenario, columns, settings, self._records, self._briefs)
+
+
+def describe_case(cases: Cases, case: Case) -> dict[str, Any]:
+    """`set` is fit for `--set` and `with_values`, and `values` holds the swept numbers in SI."""
+    along = zip(cases.axes, case.place, strict=True)
+    return {
+        "case": case.name,
+        "set": {key: _plain(entry) for key, entry in case.changes.items()},
+        "values": {axis.key: axis.numbers[k] for axis, k in along if axis.numbers},
+    }
+
+
+def run_documents(
+    cases: Cases, records: Sequence[Record], briefs: Sequence[Brief]
+) -> Iterator[dict[str, Any]]:
+    for case, record, brief in zip(cases.all, records, briefs, strict=True):
+        yield describe_case(cases, case) | {"passed": brief.passed} | record.open()["summary"]
+
+
+def case_columns(cases: Cases) -> tuple[Columns, list[list[Any]]]:
+    columns: dict[str, Dimension | None] = {"case": None} if cases.names else {}
+    columns |= {axis.key: axis.scale.dimension if axis.scale else None for axis in cases.axes}
+    rows: list[list[Any]] = [[case.name] if cases.names else [] for case in cases.all]
+    for row, case in zip(rows, cases.all, strict=True):
+        for axis, k in zip(cases.axes, case.place, strict=True):
+            row.append(axis.numbers[k] if axis.numbers else axis.show(k))
+    return columns, rows
+
+
+def run_table(
+    scenario: Scenario,
+    inputs: Columns,
+    settings: Rows,
+    records: Sequence[Record],
+    briefs: Sequence[Brief],
+) -> tuple[Columns, Rows]:
+    """One row for each run: its inputs, its verdicts, and the statistics of every signal."""
+    dimensions = scenario._planned.description.dimensions
+    limits = list(
+        dict.fromkeys([*scenario._checked.limits, *(s for b in briefs for s in b.limits)])
+    )
+    signals = scenario._problem.equations.signal_names
+    columns = dict(inputs) | dict.fromkeys(("status", "passed", "reason", "warnings"))
+    for name in limits:
+        columns |= {f"{name}.limit": None, f"{name}.worst": dimensions.get(name)}
+    columns |= dict.fromkeys(("end_time", "steady_time"), dim.TIME)
+    columns |= {f"{name}.{each}": dimensions[name] for name in signals for each in STATISTICS}
+
+    def rows() -> Iterator[list[Any]]:
+        for setting, record, brief in zip(settings, records, briefs, strict=True):
+            summary = record.open()["summary"]
+            codes = " ".join(dict.fromkeys(each.code for each in brief.warnings))
+            row = [*setting, brief.status, brief.passed, brief.reason, codes]
+            for name in limits:
+                row += [_WORDS[brief.limits.get(name)], brief.values.get(f"{name}.worst")]
+            row += [summary.get("end_time"), summary.get("steady_time")]
+            found = summary["signals"]
+            yield row + [found.get(name, {}).get(each) for name in signals for each in STATISTICS]
+
+    return columns, rows()
+
+
+def _plain(entry: Any) -> Any:
+    """An entry as JSON holds it. From Python it may be a component, or an array."""
+    if isinstance(entry, Mapping):
+        return {str(key): _plain(each) for key, each in entry.items()}
+    if isinstance(entry, list | tuple):
+        return [_plain(each) for each in entry]
+    if hasattr(entry, "tolist"):
+        return entry.tolist()
+    return entry if isinstance(entry, str | int | float | None) else str(entry)

@@ -1,0 +1,200 @@
+"""The uncertainty study: sample the tolerances, and say how far each result moves, and why."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from loopsim.correlations.splines import Array
+from loopsim.inputs.problems import Problem, suggest
+from loopsim.scenario.scenario import Scenario
+from loopsim.studies.briefs import Brief, Measure, measures_of
+from loopsim.studies.cases import read_named_cases
+from loopsim.studies.keys import find_key, flattened, noting
+from loopsim.studies.running.records import Simulate
+from loopsim.studies.running.runner import Job, Runner
+from loopsim.studies.sections import Uncertainty, holds_no_group, read_section, refuse
+from loopsim.studies.study import Columns, Rows, Study
+from loopsim.studies.sweep import run_table
+from loopsim.studies.uncertainty import statistics
+from loopsim.studies.uncertainty.own import own_tolerances
+from loopsim.studies.uncertainty.statistics import PERCENTILES
+from loopsim.studies.uncertainty.tolerances import Spread, read_spread
+
+_MOST_HISTORIES, _BAND_POINTS, _SOONEST = 1024, 200, 0.01
+_WELL_EXPLAINED = 0.8
+_NO_TOLERANCE = (
+    'There is none to sample. Add [uncertainty.tolerances] with a line such as "loops.main.'
+    'temperature" = "5 K".'
+)
+
+
+class UncertaintyStudy(Study):
+    kind: ClassVar[str] = "uncertainty"
+
+    def __init__(self, scenario: Scenario, steady: bool = False, show: Sequence[str] = ()) -> None:
+        self._section = section = read_section(scenario, Uncertainty)
+        problems: list[Problem] = []
+        super().__init__(_in_case(scenario, section.case))
+        spreads: dict[str, Spread] = {}
+        for name, entry in flattened(section.tolerances, holds_no_group).items():
+            with noting(problems, f'uncertainty.tolerances."{name}"', entry):
+                key = find_key(scenario, name, like=self._scenario)
+                spreads[key.name] = read_spread(key, entry, "stated in the scenario")
+        self._spreads = list(spreads.values())
+        if section.own:
+            self._add_own(set(spreads))
+        if not self._spreads and not problems:
+            problems.append(Problem("uncertainty.tolerances", _NO_TOLERANCE))
+        refuse(scenario, problems)
+        self._steady, self._measures = steady, measures_of(self._scenario, show)
+
+    def _add_own(self, stated: set[str]) -> None:
+        unknown = []
+        for name, entry, source in own_tolerances(self._scenario):
+            if name not in stated and entry is None:
+                unknown.append(name)
+            elif name not in stated:
+                self._spreads.append(
+                    read_spread(find_key(self._scenario, name), entry, source, 0.0)
+                )
+        if unknown:
+            self._warn(
+                "no_tolerance",
+                f"No tolerance is known for {', '.join(unknown)}, so each is taken as exact. State "
+                "yours under [uncertainty.tolerances].",
+            )
+
+    def _run(self, runner: Runner) -> None:
+        section, spreads = self._section, self._spreads
+        self._shares = statistics.draw(section.method, section.samples, len(spreads), section.seed)
+        self._values = np.column_stack(
+            [s.at(u) for s, u in zip(spreads, self._shares.T, strict=True)]
+        )
+        traced = Simulate(self._steady, tuple(dict.fromkeys(m.signal for m in self._measures)))
+        jobs = [
+            Job(
+                {s.key: s.scale.write(value) for s, value in zip(spreads, row, strict=True)},
+                traced if index < _MOST_HISTORIES else Simulate(self._steady),
+            )
+            for index, row in enumerate(self._values)
+        ]
+        nominal, *self._records = runner.run([Job({}, traced), *jobs])
+        self._nominal = nominal.open()
+        self._briefs = [Brief.of(each.open()["summary"], self._measures) for each in self._records]
+        self._done = [brief for brief in self._briefs if brief.status != "not_run"]
+        self._take_stock(self._done)
+        if lacking := [brief for brief in self._done if not brief.is_whole]:
+            self._warn(
+                "incomplete",
+                f"{len(lacking)} of {len(self._done)} samples did not run to the end. They count "
+                "as breaking every limit, and are not in the percentiles. The first: "
+                f"{lacking[0].reason}",
+            )
+        vague = [m.name for m, r in self._rankings.items() if r and r[2] < _WELL_EXPLAINED]
+        if vague:
+            self._warn(
+                "interaction",
+                f"The tolerances act together on {', '.join(vague)}, so the ranking explains less "
+                f"than {100 * _WELL_EXPLAINED:.0f} % of the spread.",
+            )
+
+    def _column(self, measure: Measure) -> Array:
+        return np.array([brief.value(measure) for brief in self._briefs])
+
+    @cached_property
+    def _rankings(self) -> dict[Measure, tuple[Array, Array, float] | None]:
+        columns = {measure: self._column(measure) for measure in self._measures}
+        return {
+            measure: statistics.variance_shares(self._shares[whole], values[whole])
+            for measure, values in columns.items()
+            if (whole := np.isfinite(values)).any()
+        }
+
+    @cached_property
+    def _bands(self) -> dict[str, tuple[Array, Array]]:
+        """For each signal, times and their percentiles. A settled run holds its last value."""
+        runs = zip(self._records[:_MOST_HISTORIES], self._briefs, strict=False)
+        histories = [record.open()["histories"] for record, brief in runs if brief.is_whole]
+        bands = {}
+        for signal, (first, _) in histories[0].items() if histories else ():
+            lines = [each[signal] for each in histories]
+            end = max(line[0][-1] for line in lines)
+            grids = (
+                np.linspace(0, end, _BAND_POINTS),
+                np.geomspace(min(_SOONEST, end / 100), end, _BAND_POINTS),
+            )
+            time = np.unique(np.concatenate([*grids, first]))
+            values = [np.interp(time, *line) for line in lines]
+            bands[signal] = time, np.percentile(values, PERCENTILES, axis=0)
+        return bands
+
+    def _chance(self, signal: str | None) -> dict[str, Any]:
+        """Of breaking one limit, or any."""
+        done = self._done
+        hits = sum(not (b.passed if signal is None else b.limits.get(signal)) for b in done)
+        interval = statistics.chance_interval(hits, len(done)) if done else (0.0, 1.0)
+        return {
+            "broken": hits,
+            "chance": hits / len(done) if done else None,
+            "interval": list(interval),
+        }
+
+    def _of_measure(self, measure: Measure) -> dict[str, Any]:
+        values, ranking = self._column(measure), self._rankings[measure]
+        values = values[np.isfinite(values)]
+        shares, signs, explained = ranking or (np.zeros(0), np.zeros(0), None)
+        percentiles = np.percentile(values, PERCENTILES).tolist()
+        return {
+            "unit": measure.dimension.si,
+            "nominal": Brief.of(self._nominal["summary"], [measure]).values.get(measure.name),
+            "mean": float(values.mean()),
+            "deviation": float(values.std(ddof=len(values) > 1)),
+            "min": float(values.min()),
+            "max": float(values.max()),
+            "percentiles": dict(zip(map(str, PERCENTILES), percentiles, strict=True)),
+            "explained": explained,
+            "ranking": [
+                {"key": self._spreads[k].key, "share": float(shares[k]), "direction": int(signs[k])}
+                for k in np.argsort(-shares)
+            ],
+        }
+
+    def _findings(self) -> dict[str, Any]:
+        section = self._section
+        return {
+            **{key: getattr(section, key) for key in ("samples", "method", "seed", "case")},
+            "tolerances": [
+                {"key": each.key, "unit": each.scale.dimension.si}
+                | {key: getattr(each, key) for key in ("low", "high", "deviation", "source")}
+                for each in self._spreads
+            ],
+            "failure": self._chance(None),
+            "limits": [{"signal": s} | self._chance(s) for s in self._scenario._checked.limits],
+            "results": {each.name: self._of_measure(each) for each in self._rankings},
+            "bands": {
+                signal: {"time": time.tolist()}
+                | dict(zip(map(str, PERCENTILES), band.tolist(), strict=True))
+                for signal, (time, band) in self._bands.items()
+            },
+        }
+
+    def _table(self) -> tuple[Columns, Rows]:
+        columns = {each.key: each.scale.dimension for each in self._spreads}
+        return run_table(
+            self._scenario, columns, self._values.tolist(), self._records, self._briefs
+        )
+
+
+def _in_case(scenario: Scenario, case: str | None) -> Scenario:
+    if case is None:
+        return scenario
+    problems: list[Problem] = []
+    named = read_named_cases(scenario, problems)
+    if case not in named:
+        problems.append(
+            Problem("uncertainty.case", f"There is no such case. {suggest(case, named)}", case)
+        )
+    refuse(scenario, problems)
+    return scenario.with_values(named[case])
