@@ -1,4 +1,4 @@
-"""Time sweeps of the oil loop's cold start as whole commands: python benchmarks/studies.py [--large]
+"""Time sweeps of the oil loop's cold start: python benchmarks/studies.py [--large]
 
 With --large it also runs 10,000 cases, for their memory.
 """
@@ -47,9 +47,8 @@ def main(is_large: bool = False) -> None:
     for cases, workers in [(1000, 1), (1000, 2), *[(10_000, 2)] * is_large]:
         seconds, memory = sweep(cases, workers)
         pace = pace or seconds / cases
-        print(
-            f"| {cases:,} | {workers} | {seconds:.1f} s | {pace * cases / seconds:.2f}× | {memory:.0f} MB |"
-        )
+        ratio = pace * cases / seconds
+        print(f"| {cases:,} | {workers} | {seconds:.1f} s | {ratio:.2f}× | {memory:.0f} MB |")
 
 
 if __name__ == "__main__":

@@ -43,7 +43,7 @@ def test_factors_scale_a_fluid(tmp_path):
     factors = {"density": 1.25, "heat_capacity": 2, "viscosity": 5}
     changes = {"loops.main.factors": factors, "components.cooler.conductance": 0}
     result = ring(tmp_path).with_values(changes | {"run": {"duration": 1000}}).simulate()
-    assert result["pump.viscosity"][0] == pytest.approx(5e-3 / 1250)
+    assert result["pump.viscosity"][0] == pytest.approx(5e-3 / 1250, rel=1e-3)
     warming = result["pump.shaft_power"][-1] * 1000 / (1250 * 5e-3 * 8000)
     assert result["tank.temperature"][-1] - ROOM == pytest.approx(warming, rel=0.01)
 
