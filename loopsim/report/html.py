@@ -62,7 +62,7 @@ def report_html(result: Result) -> str:
         description,
         readings=readings,
         warnings=readings.warnings,
-        schematics=[schematic_of(description, loop, readings) for loop in description.fluids],
+        schematics=[schematic_of(readings, loop) for loop in description.fluids],
         ledger=_ledger(readings),
         signals=_signal_rows(readings),
         table_file="series.csv",

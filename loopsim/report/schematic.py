@@ -33,10 +33,10 @@ class Schematic:
     symbols: list[Symbol] = field(default_factory=list)
 
 
-def schematic_of(
-    description: Description, loop: str, readings: Readings | None = None
-) -> Schematic:
-    """With `readings`, it shows the values and the flows of their last state."""
+def schematic_of(source: Readings | Description, loop: str) -> Schematic:
+    """From a result's readings it also shows the values and the flows of the last state."""
+    readings = source if isinstance(source, Readings) else None
+    description = source.description if isinstance(source, Readings) else source
     ladder = lay_out([junction for junction in description.junctions if junction.loop == loop])
     drawing, leftmost = Schematic(loop), min(ladder.columns.values())
     # Junctions that share a column stand a little apart, so that their lines do not merge.
