@@ -1,5 +1,6 @@
 """A scenario's equations in the terms of an FMU: parameters, inputs, outputs and tapes."""
 
+import itertools
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
@@ -94,10 +95,8 @@ class Model:
 
     def _courses(self, levels: SX, slopes: SX) -> list[SX]:
         """The level and slope of each schedule: an input's, a table's, or those of a constant."""
-        names, tables = (
-            [value.name for value in self.inputs],
-            iter(range(len(self.inputs), levels.numel())),
-        )
+        names = [value.name for value in self.inputs]
+        tables = itertools.count(len(names))
         pairs = [SX(0, 2)]
         for each in self._traced.schedules:
             if isinstance(each, Driven) or each.last_change > 0:

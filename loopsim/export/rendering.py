@@ -1,0 +1,102 @@
+"""The two files of an FMU that differ with the scenario: its description, and its tables in C."""
+
+import math
+import re
+import uuid
+from typing import Any
+
+import jinja2
+import pint
+
+from loopsim import __version__
+from loopsim.export.model import Model
+from loopsim.scenario.scenario import Scenario
+
+_BASE_UNITS = {
+    "kilogram": "kg",
+    "meter": "m",
+    "second": "s",
+    "ampere": "A",
+    "kelvin": "K",
+    "radian": "rad",
+}
+
+
+def rendered_files(scenario: Scenario, model: Model, identifier: str) -> dict[str, bytes]:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("loopsim.export"),
+        autoescape=jinja2.select_autoescape(),
+        undefined=jinja2.StrictUndefined,
+        finalize=_printable,
+        trim_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters |= {
+        "c": _in_c,
+        "unit_name": _unit_name,
+        "finite": lambda number: number if math.isfinite(number) else None,
+    }
+    values = [*model.parameters, *model.inputs]
+    dimensions = [*model.signals.values(), *(value.reader.dimension for value in values)]
+    registry: Any = pint.UnitRegistry()
+    context = {
+        "model": model,
+        "identifier": identifier,
+        "version": __version__,
+        "title": scenario._planned.description.title,
+        "duration": scenario._run.duration,
+        "tolerance": scenario._problem.tolerance,
+        "most_steps": scenario._run.max_steps,
+        "notices": [f"{each.message} [{each.code}]" for each in scenario._planned.notices],
+        "meanings": {
+            f"{part}.{name}": signal.meaning
+            for part, component in scenario._checked.components.items()
+            for name, signal in component.signals.items()
+        },
+        "units": {
+            si: {
+                _BASE_UNITS[name]: round(power)
+                for name, power in registry.Quantity(1, si).to_base_units().unit_items()
+            }
+            for si in sorted({"s", *(each.si for each in dimensions)})
+        },
+        "guid": "",
+    }
+    description, source = map(environment.get_template, ("modelDescription.xml", "model.h"))
+    # It ties the library to the description, so the same variables give the same one.
+    context["guid"] = f"{{{uuid.uuid5(uuid.NAMESPACE_OID, description.render(context))}}}"
+    return {
+        "modelDescription.xml": description.render(context).encode(),
+        "sources/model.h": source.render(context).encode(),
+    }
+
+
+def _printable(value: Any) -> Any:
+    """XML cannot hold a control character, nor can a variable's name hold a line break."""
+    return re.sub(r"[\x00-\x1f]", " ", value) if type(value) is str else value
+
+
+def _unit_name(si: str) -> str:
+    """As Modelica writes it.
+
+    >>> _unit_name("W/(m^2 K)")
+    'W/(m2.K)'
+    """
+    return si.replace("^", "").replace(" ", ".").replace("ohm", "Ohm")
+
+
+def _in_c(value: Any) -> str:
+    r"""A number, a text, or several with commas between.
+
+    >>> print(_in_c([True, 2, -math.inf, 0.1, 'é "??"']))
+    1, 2, -HUGE_VAL, 0.1, "\303\251 \042\077\077\042"
+    """
+    if isinstance(value, list | tuple):
+        return ", ".join(map(_in_c, value))
+    if isinstance(value, str):
+        # To a logger, a single "#" opens a reference to a variable.
+        codes = value.replace("#", "##").encode()
+        return '"{}"'.format(
+            "".join(chr(c) if 32 <= c < 127 and c not in b'"\\?' else f"\\{c:03o}" for c in codes)
+        )
+    return str(+value).replace("inf", "HUGE_VAL").replace("nan", "NAN")
