@@ -1,115 +1,136 @@
-"""Write reference.md from the declared parameters and signals: python docs/write_reference.py"""
+"""Write the schema, and reference.md from it: python docs/write_reference.py"""
 
-import inspect
 import json
-import typing
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel
-from pydantic.fields import FieldInfo
-
-from loopsim import Fluid, Loop, Run
-from loopsim.components.base import COMPONENT_TYPES, Component, Signal
+from loopsim.components.base import COMPONENT_TYPES, Signal
 from loopsim.components.two_port import TWO_PORT_SIGNALS
-from loopsim.inputs.parameters import Columns, Quantity, Scheduled, Viscosity
-from loopsim.inputs.validation import annotations_of
-from loopsim.scenario.schema import LimitEntry
+from loopsim.export.schema import scenario_schema
 from loopsim.studies.design import CALCULATORS
+from loopsim.studies.sections import SECTION_MODELS
 
-PATH = Path(__file__).with_name("reference.md")
-_SECTIONS = {"[run]": Run, "[loops.NAME]": Loop, "[fluids.NAME]": Fluid, "[limits]": LimitEntry}
-_PLAIN_TYPES = {Viscosity: "viscosity", bool: "true or false", int: "whole number", str: "text"}
+FOLDER = Path(__file__).parent
+_SECTIONS = {
+    "[run]": "Run",
+    "[loops.NAME]": "Loop",
+    "[fluids.NAME]": "Fluid",
+    "[limits]": "LimitEntry",
+}
+_STUDIES = {"[sweep]": "Steps"} | {
+    f"[{key}]": each.__name__ for key, each in SECTION_MODELS.items()
+}
+_DESIGNS = {f"[{key}]": each.__name__ for key, each in CALCULATORS.items()}
+_KEY_HEADINGS = ("key", "takes", "default", "")
+# A key that this many kinds of part have alike is described once.
+_SHARED_FROM = 3
+
+Row = tuple[str, ...]
 
 
-def reference() -> str:
-    groups: dict[str, type[BaseModel]] = {}
-    lines = [
-        "# Reference",
+def contents() -> dict[str, str]:
+    schema = scenario_schema()
+    return {
+        "reference.md": "\n\n".join(filter(None, _reference(schema["definitions"]))) + "\n",
+        "scenario.schema.json": json.dumps(schema, indent=1) + "\n",
+    }
+
+
+def _reference(known: Mapping[str, Any]) -> Iterator[str]:
+    def describe(titles: Mapping[str, str]) -> Iterator[str]:
+        for title, name in titles.items():
+            yield from (f"### {title}", known[name]["description"])
+            yield _table(_KEY_HEADINGS, _rows(known, name))
+
+    yield "# Reference"
+    yield (
         "Every key of a scenario, and every signal. `python docs/write_reference.py` writes this "
-        "page from the code. A key marked ⏱ may follow a [schedule](scenarios.md#schedules).",
-        "## Sections",
-    ]
-    for title, model in _SECTIONS.items():
-        lines += _describe(title, model, groups)
-    lines += ["## Components", "Each part with an inlet and an outlet has these signals."]
-    lines.append(_signal_table(TWO_PORT_SIGNALS))
-    for name, kind in sorted(COMPONENT_TYPES.items()):
-        lines += [*_describe(name, kind, groups), *_example_and_signals(name, kind)]
-    lines.append("## Design files")
-    for name, calculator in CALCULATORS.items():
-        lines += _describe(f"[{name}]", calculator, groups)
-    lines.append("## Groups of keys")
-    for name, model in sorted(groups.items()):
-        lines += _describe(name, model, {})
-    return "\n\n".join(lines) + "\n"
+        "page from the code. A key marked ⏱ may follow a [schedule](scenarios.md#schedules)."
+    )
+    yield from ("## Sections", *describe(_SECTIONS))
+    yield from ("## Components", *_components(known))
+    yield from ("## Studies", *describe(_STUDIES))
+    yield from ("## Design files", *describe(_DESIGNS))
+    described = {*COMPONENT_TYPES, *(_SECTIONS | _STUDIES | _DESIGNS).values()}
+    groups = [name for name in known if f"{name}.whole" in known and name not in described]
+    yield from ("## Groups of keys", *describe({name: name for name in groups}))
 
 
-def _describe(title: str, model: type[BaseModel], groups: dict[str, type[BaseModel]]) -> list[str]:
-    fields = sorted(model.model_fields.items(), key=lambda item: not item[1].is_required())
-    rows = [
-        [f"`{key}`", _kind(key, f, groups), _default(f), f.description or ""] for key, f in fields
-    ]
+def _components(known: Mapping[str, Any]) -> Iterator[str]:
+    rows = {name: _rows(known, name) for name in sorted(COMPONENT_TYPES)}
+    counts = Counter(row for own in rows.values() for row in own if "needed" not in row[2])
+    # Where one name has several meanings, the commonest is the shared one.
+    shared = {row[0]: row for row, count in counts.most_common()[::-1] if count >= _SHARED_FROM}
+    yield " · ".join(f"[{name}](#{name})" for name in rows)
+    yield from ("### Shared keys", _table(_KEY_HEADINGS, sorted(shared.values())))
+    yield f"Each part with an inlet and an outlet has these signals:{_signals(TWO_PORT_SIGNALS)}"
+    first_with: dict[tuple[str, Signal], str] = {}
+    for name, own in rows.items():
+        (example,) = known[name]["examples"]
+        yield from (f"### {name}", known[name]["description"])
+        yield "\n".join(["```toml", *(f"{k} = {_toml(v)}" for k, v in example.items()), "```"])
+        yield _table(_KEY_HEADINGS, [row for row in own if row not in shared.values()])
+        if names := [row[0] for row in own if row in shared.values()]:
+            yield f"[Shared keys](#shared-keys): {', '.join(names)}."
+        yield _own_signals(name, first_with)
+
+
+def _own_signals(name: str, first_with: dict[tuple[str, Signal], str]) -> str:
+    """Those that an earlier part has too are only named."""
+    by_owner: dict[str, dict[str, Signal]] = {name: {}}
+    for key, each in COMPONENT_TYPES[name].signals.items():
+        if each != TWO_PORT_SIGNALS.get(key.rpartition(".")[2]):
+            by_owner.setdefault(first_with.setdefault((key, each), name), {})[key] = each
+    items = _signals(by_owner.pop(name)) + "".join(
+        f"\n- as for [{owner}](#{owner}): {', '.join(f'`{key}`' for key in signals)}"
+        for owner, signals in by_owner.items()
+    )
+    return items and f"Signals:{items}"
+
+
+def _rows(known: Mapping[str, Any], name: str) -> list[Row]:
+    whole = known[f"{name}.whole"]
+    needed = [*whole.get("required", ()), *["table"] * ("anyOf" in whole)]
+    keys = {key: entry for key, entry in known[name]["properties"].items() if "title" in entry}
     return [
-        f"### {title}",
-        inspect.getdoc(model) or "",
-        _table(["key", "takes", "default", ""], rows),
+        (
+            f"`{key}`",
+            _takes(entry, known),
+            "**needed**" if key in needed else _toml(entry.get("default", "")).replace('"', ""),
+            entry.get("description", ""),
+        )
+        for key, entry in sorted(keys.items(), key=lambda item: item[0] not in needed)
     ]
 
 
-def _example_and_signals(name: str, kind: type[Component]) -> Iterator[str]:
-    entries = [f"{key} = {_toml(value)}" for key, value in {"type": name, **kind.example}.items()]
-    yield "\n".join(["```toml", *entries, "```"])
-    if own := {
-        key: each
-        for key, each in kind.signals.items()
-        if each != TWO_PORT_SIGNALS.get(key.rpartition(".")[2])
-    }:
-        yield _signal_table(own)
+def _takes(entry: Mapping[str, Any], known: Mapping[str, Any]) -> str:
+    title = entry["title"]
+    if "enum" in entry:
+        return ", ".join(f"`{choice}`" for choice in entry["enum"])
+    if title == "table":
+        return "[table](scenarios.md#tables)"
+    is_group = title in known and title not in COMPONENT_TYPES
+    return f"[{title}](#{title.lower()})" if is_group else title.replace(", or a schedule", " ⏱")
 
 
 def _toml(value: Any) -> str:
     if isinstance(value, Mapping):
         return "{ " + ", ".join(f"{key} = {_toml(each)}" for key, each in value.items()) + " }"
-    return json.dumps(value)
+    return json.dumps(value, ensure_ascii=False)
 
 
-def _kind(key: str, field: FieldInfo, groups: dict[str, type[BaseModel]]) -> str:
-    markers = list(annotations_of(field))
-    for marker in markers:
-        if isinstance(marker, Quantity):
-            return marker.dimension.name + " ⏱" * isinstance(marker, Scheduled)
-        if isinstance(marker, Columns):
-            return "[table](scenarios.md#tables)"
-        if isinstance(marker, type) and issubclass(marker, BaseModel):
-            groups[marker.__name__] = marker
-            return f"[{marker.__name__}](#{marker.__name__.lower()})"
-        if typing.get_origin(marker) is typing.Literal:
-            return ", ".join(f"`{choice}`" for choice in typing.get_args(marker))
-    plain = (text for kind, text in _PLAIN_TYPES.items() if any(m is kind for m in markers))
-    return next(plain, "quantity")
+def _signals(signals: Mapping[str, Signal]) -> str:
+    items = (f"- `{key}` [{each.dimension.si}]: {each.meaning}" for key, each in signals.items())
+    return "\n".join(["", *items])
 
 
-def _default(field: FieldInfo) -> str:
-    if field.is_required():
-        return "**needed**"
-    quantity = next((m for m in annotations_of(field) if isinstance(m, Quantity)), None)
-    if isinstance(field.default, tuple):
-        return ", ".join(quantity.dimension.show(v) if quantity else v for v in field.default)
-    if quantity and isinstance(field.default, float):
-        return quantity.dimension.show(field.default)
-    return json.dumps(field.default) if isinstance(field.default, int | str) else ""
-
-
-def _signal_table(signals: Mapping[str, Signal]) -> str:
-    rows = [[f"`{key}`", each.dimension.si, each.meaning] for key, each in signals.items()]
-    return _table(["signal", "unit", ""], rows)
-
-
-def _table(headings: list[str], rows: list[list[str]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in [headings, ["---"] * len(headings), *rows])
+def _table(headings: Row, rows: list[Row]) -> str:
+    lines = [f"| {' | '.join(row)} |" for row in [headings, ["---"] * len(headings), *rows]]
+    return "\n".join(lines) if rows else ""
 
 
 if __name__ == "__main__":
-    PATH.write_text(reference(), encoding="utf-8")
+    for name, content in contents().items():
+        (FOLDER / name).write_text(content, encoding="utf-8", newline="\n")

@@ -83,8 +83,10 @@ def test_a_page_that_misleads_is_caught(tmp_path):
         follow(page, tmp_path)
 
 
-def test_the_reference_is_current():
-    assert write_reference.PATH.read_text("utf-8") == write_reference.reference()
+def test_the_reference_and_the_schema_are_current():
+    for name, content in write_reference.contents().items():
+        is_current = (ROOT / "docs" / name).read_text("utf-8") == content
+        assert is_current, f"Write {name} again: python docs/write_reference.py"
 
 
 def test_the_example_scenario_settles_within_its_limits(tmp_path):

@@ -96,4 +96,11 @@ def export(
         print(*(f"  {name}" for name, why in held["withheld"].items() if why == reason), sep="\n")
 
 
-COMMANDS = (examples, export)
+def schema(as_json: AsJson = False) -> None:
+    """Print a JSON Schema of scenario files, for an editor's completion."""
+    from loopsim.export.schema import scenario_schema
+
+    common.print_json(scenario_schema())
+
+
+COMMANDS = (examples, export, schema)
