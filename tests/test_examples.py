@@ -51,17 +51,13 @@ def test_all_examples_can_share_a_folder_and_each_is_whole():
     for path in SHIPPED:
         copy = parse_json(command("examples", path.stem, "--json").stdout)
         assert "kept" not in copy["files"].values()
-        assert command(copy["command"], "--help").exit_code == 0
-        assert (
-            command(
-                "design" if copy["command"] == "design" else "check", path.name, "--json"
-            ).exit_code
-            == 0
-        )
+        assert all(command(name, "--help").exit_code == 0 for name in copy["commands"])
+        check = "design" if copy["commands"] == ["design"] else "check"
+        assert command(check, path.name, "--json").exit_code == 0
 
 
 def test_a_copy_brings_what_it_needs_and_keeps_its_comments(nested, here):
-    assert "Next: loopsim sweep study.toml" in command("examples", "study").stdout
+    assert "Try: loopsim sweep study.toml" in command("examples", "study").stdout
     assert (here / "study.toml").read_text() == STUDY.replace("../logs/", "").replace("../", "")
     assert (here / OIL_LOOP.name).read_text("utf-8") == OIL_LOOP.read_text("utf-8")
     assert loopsim.load("study.toml").with_values({"run.duration": 1.0}).simulate().time[-1] == 1

@@ -39,7 +39,8 @@ def examples(
         return
     for file, fate in fates.items():
         print(_FATES[fate].format(file))
-    print(f"Next: loopsim {example.command} {example.path.name}")
+    for command in example.commands:
+        print(f"Try: loopsim {command} {example.path.name}")
 
 
 def _list_examples(as_json: bool) -> None:
@@ -51,8 +52,8 @@ def _list_examples(as_json: bool) -> None:
         return
     from loopsim.report.terminal import table
 
-    rows = ([name, each.command, each.title] for name, each in shipped.items())
-    common.console().print(table(["Example", "Command", "Title"], rows, text_columns=3))
+    rows = ([name, ", ".join(each.commands), each.title] for name, each in shipped.items())
+    common.console().print(table(["Example", "For", "Title"], rows, text_columns=3))
     print("\nCopy one into this folder with: loopsim examples NAME")
 
 

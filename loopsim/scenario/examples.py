@@ -9,24 +9,21 @@ import tomlkit
 from loopsim.inputs.files import read_text, write_atomically
 from loopsim.inputs.problems import suggest
 from loopsim.scenario.extending import _file_names
+from loopsim.scenario.schema import STUDY_SECTIONS
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel carries them inside the package, and a checkout beside it.
 _FOLDERS = (_PACKAGE / "shipped_scenarios", _PACKAGE.parent / "scenarios")
-# The first of these sections that a file has tells which command it is for.
-_COMMANDS = {name: name for name in ("calibrate", "uncertainty", "search", "size", "sweep")} | {
-    "cases": "sweep"
-}
 
 
 @dataclass(frozen=True)
 class Example:
     path: Path
     title: str
-    command: str
+    commands: list[str]
 
-    def document(self) -> dict[str, str]:
-        return {"name": self.path.stem, "title": self.title, "command": self.command}
+    def document(self) -> dict[str, object]:
+        return {"name": self.path.stem, "title": self.title, "commands": self.commands}
 
 
 def shipped_examples() -> dict[str, Example]:
@@ -38,8 +35,9 @@ def shipped_examples() -> dict[str, Example]:
 def _describe(path: Path) -> Example:
     document = tomllib.loads(read_text(path))
     usual = "design" if path.parent.name == "design" else "run"
-    command = next((name for section, name in _COMMANDS.items() if section in document), usual)
-    return Example(path, document.get("title", path.stem), command)
+    # Each study has the command of its section's name, and cases are swept.
+    studies = (name.replace("cases", "sweep") for name in STUDY_SECTIONS if name in document)
+    return Example(path, document.get("title", path.stem), list(dict.fromkeys(studies)) or [usual])
 
 
 def find_example(name: str) -> Example:
