@@ -7,12 +7,23 @@ import pytest
 from playwright.sync_api import sync_playwright
 from rigs import ROOT, command
 
+STUDY, BRIEF = "scenarios/studies/oil-study.toml", ["--workers", "1", "--set", "run.duration=5 min"]
+# A log that is made up, since only the page matters here.
+CALIBRATE = (
+    '{ starts = 1, fit."components.cooler.conductance" = { from = "0.1 W/K", to = "9 W/K" }, log = '
+    '{ columns = ["time [s]", "load.temperature [degC]"], rows = [[9, 3], [99, 11], [300, 24]] } }'
+)
 # One line for each kind: a command that writes report.html, its file, and any options.
 REPORTS = {
     "run": ["run", "scenarios/oil-cold-start.toml"],
     "run-of-a-system": ["run", "scenarios/spacecraft-tcs.toml", "--set", "run.duration=3 h"],
     "stopped": ["run", "tests/cases/loop/freezing.toml"],
     "steady": ["steady", "scenarios/jet-boosted-pump.toml"],
+    "sweep": ["sweep", STUDY, *BRIEF],
+    "size": ["size", STUDY, *BRIEF],
+    "search": ["search", STUDY, *BRIEF, "--set", "search.resolution=0.05"],
+    "uncertainty": ["uncertainty", STUDY, *BRIEF, "--set", "uncertainty.samples=8"],
+    "calibrate": ["calibrate", STUDY, *BRIEF, "--set", f"calibrate={CALIBRATE}"],
 }
 # The width and the least size of text, in CSS pixels. In print: A4 within its margins, and 4 pt,
 # to which the legends of a large system's overview come close.
