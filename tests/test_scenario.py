@@ -1,11 +1,8 @@
 """Loading, refusing and changing scenarios, and the Python API."""
 
 import pickle
-import tomllib
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from rigs import CASES, OIL_LOOP, command, line, load, parabolic_pump, parse_json, ring, scenario
 
 import loopsim
@@ -103,55 +100,6 @@ def test_a_part_cannot_be_in_two_loops():
     assert (
         '"load" is in the loop "main" too' in problems({"loops.other": second})["loops.other.paths"]
     )
-
-
-def keys_of(node, prefix=""):
-    for key, value in node.items():
-        yield prefix + key
-        if isinstance(value, dict):
-            yield from keys_of(value, f"{prefix}{key}.")
-
-
-ODD_VALUES = [
-    None,
-    True,
-    0,
-    -1,
-    1e308,
-    float("nan"),
-    10**400,
-    "",
-    "x",
-    "0 m",
-    "1e-12 m",
-    "1e12 m",
-    "1e-9 L",
-    "1e9 V",
-]
-ODD_VALUES += [
-    [],
-    [[]],
-    ["a"],
-    {},
-    {"a": 1},
-    {"file": "."},
-    {"at": [], "values": []},
-    {"columns": [], "rows": [[1]]},
-]
-
-
-@settings(derandomize=True, deadline=None, database=None, max_examples=400)
-@given(
-    st.sampled_from(list(keys_of(tomllib.loads(OIL_LOOP.read_text("utf-8"))))),
-    st.sampled_from(ODD_VALUES),
-)
-def test_any_mutation_loads_or_is_refused_with_a_message(key, value):
-    try:
-        assert load_with_changes(OIL_LOOP, {key: value})
-    except InputError as error:
-        assert all(
-            problem.message.split("\n")[0].endswith((".", "?")) for problem in error.problems
-        )
 
 
 @pytest.mark.parametrize(

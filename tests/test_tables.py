@@ -68,7 +68,10 @@ GERMAN = "Förderstrom Q in m³/h;Förderhöhe H in m;P2 in W\n1,8;20;900\n4,5;1
         "Capacity (US gpm),TDH (ft),BHP\n7.925,65.617,1.2069\n19.813,32.808,1.6763\n",
         "flow_m3_h,head_m,shaft_power_W\n1.8,20,900\n4.5,10,1250\n",
         "Q/(l/s),H/m,P/W\n" + ROWS,
+        "FlowRate_lps,TotalHead_m,ShaftPower_W\n" + ROWS,
+        "Q [L/s],System head [m],Pump head [m],P [W]\n0.5,1,20,900\n1.25,2,10,1250\n",
         "Q,H,P\n[l/s],[m],[W]\n" + ROWS,
+        "Flow (Q),Head (H),Power [W]\nl/s,m,-\n" + ROWS,
         "Flow,Head,Power\nQ,H,P\nl/s,m,W\n" + ROWS,
         "# made by a script\n# flow [L/s],head [m],power [W]\n# a remark\n" + ROWS,
         "sep=;\nQ [L/s];H [m];P [W]\n0.5;20;900\n1.25;10;1250\nSource: the maker, 2019\n",
@@ -109,15 +112,19 @@ TWO_PUMPS = (
 @pytest.mark.parametrize(
     ("content", "cause", "keys"),
     [
-        ("Q,H,P\n1.8,20,0.9\n4.5,10,1.25\n", "no unit", ["units"]),
+        ("Q,H,P\n1.8,20,0.9\n4.5,10,1.25\n", "not known", ["units"]),
         ("Q [m3/h],H [m],Power [kV]\n1.8,20,0.9\n4.5,10,1.25\n", "no unit of power", ["units"]),
         (PLAIN.replace("head", "haed"), 'Did you mean "head"', ["columns"]),
         (PLAIN.replace("power", "Potência"), 'Did you mean "power"', ["columns"]),
-        ("Q [L/s];H [m];P [kW]\n0.5;20;0.9\n1,250;10;1.25\n", "1250 or 1.250", None),
+        ("Q [L/s];H [m];P [W]\n0.5;20;900\n1.25;10;1,250\n", "1250 or 1.250", ["decimal"]),
         ("Q [L/s];H [m];P [W]\n0,5;20;900\n1,25;10;1.250\n", "1250 or 1.250", ["decimal"]),
         (DIGITISED, '"200", "180"', ["select", "units"]),
         (TWO_PUMPS, '"A", "B"', ["select"]),
-        (TWO_PUMPS.replace("pump", "Bomba"), '"A", "B"', None),
+        (f"2900 rpm\n{PLAIN}\n1450 rpm\n{PLAIN}1,1,1", '"2900 rpm", "1450 rpm"', ["select"]),
+        (PLAIN.replace("power", "Power cold"), 'Did you mean "power"', ["columns"]),
+        (PLAIN.replace("flow [L/s]", "Q·10³ [m3/s]"), "1e-3 m3/s", ["columns"]),
+        ("H-Q,,P-Q,\nX,Y,X,Y\n1.8,20,1.8,0.9\n4.5,10,4.5,1.25\n", "guesses", ["units"]),
+        (TWO_PUMPS.replace("pump", "Bomba"), '"A", "B"', ["select"]),
         (
             "A,,,B,,\n" + "Q [L/s],H [m],P [W]," * 2 + "\n0.5,20,900,1,5,1\n1.25,10,1250,2,4,2\n",
             '"A", "B"',
@@ -135,11 +142,8 @@ TWO_PUMPS = (
 def test_an_unclear_file_gets_one_hint_that_works(read, content, cause, keys):
     with pytest.raises(ValueError, match=cause) as error:
         read(content).pairs("flow", "head")
-    table = read(content, **hint_in(error))
-    if keys:
-        assert list(hint_in(error)) == keys
-    if keys or "Bomba" in content:
-        assert_is_the_curve(table)
+    assert list(hint_in(error)) == keys
+    assert_is_the_curve(read(content, **hint_in(error)))
 
 
 def test_a_file_without_a_header_is_given_one(read):
@@ -175,9 +179,11 @@ def test_electrical_power_is_never_shaft_power(read, header):
     assert read(content, {"flow": dim.FLOW, "power": dim.POWER}).ignored == ("H [m]", header)
 
 
-@pytest.mark.parametrize("name", ["Input power", "Leistungsaufnahme", "Потребляемая мощность"])
+@pytest.mark.parametrize(
+    "name", ["Input power", "Leistungsaufnahme", "Потребляемая мощность", "Pot. motor"]
+)
 def test_a_power_that_may_be_either_is_asked_about(read, name):
-    with pytest.raises(ValueError, match="or the electrical") as error:
+    with pytest.raises(ValueError, match="electrical") as error:
         read(f"Q [L/s],H [m],{name} [W]\n1,2,3\n")
     assert hint_in(error) == {"columns": {f"{name} [W]": "electrical_power"}}
 
@@ -217,7 +223,7 @@ def test_a_table_tells_how_it_was_understood(read):
         (PLAIN + "1,2 ft,3", "not a number"),
         (PLAIN + "#REF!,2,3", "not a number"),
         (PLAIN + ",2,3", "Line 4 has a head but no flow"),
-        (PLAIN + "Pump B,,\n" + PLAIN, "Line 4"),
+        (PLAIN + "Pump B,,\n" + ROWS, "Line 4"),
         (PLAIN + '1,2,"3\n4,5,6\n', "Line 4 has a quotation"),
         ("Q [m³/h],H [m³],é\n".encode() + b"1,2,\xe9", "Line 2 is damaged"),
         ("", "empty"),
@@ -242,6 +248,7 @@ def test_a_damaged_file_is_refused_with_its_place(read, content, words):
         (["2/29/2024 23:59:30", "3/1/2024 0:00:00", "3/1/2024 0:01:00.5"], None),
         (["29 Feb 2024 23:59:30", "1 Mar 2024 00:00:00", "1 Mar 2024 00:01:00.5"], None),
         (["01/02/24 23:59:30", "02/02/24 00:00:00", "02/02/24 00:01:00.5"], "dd/mm"),
+        (["45351.5", "45351.5003472222222", "45351.5010474537037"], "day"),
         (["01:00", "01:30", "02:30.5"], "mm:ss"),
     ],
 )
@@ -252,7 +259,7 @@ def test_clock_times_become_seconds(read, times, unit):
             read(content, LOG)
         assert len(read(content, LOG, **hint_in(error))) == 3
     table = read(content, LOG, units={"time": unit} if unit else {})
-    assert table["time"].tolist() == [0, 30, 90.5]
+    assert table["time"].tolist() == pytest.approx([0, 30, 90.5], abs=1e-5)
     assert table["Бак.temperature"].tolist() == [293.15] * 3
 
 

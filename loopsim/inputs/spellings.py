@@ -7,17 +7,22 @@ WORD = r"[^\W\d_]+(?:_[^\W\d_]+)*+"
 
 _PHRASES = (
     (r"\*\*", "^"),
-    (r"(?i)\s*(H2O|вод\.? ?ст\.?|в\. ?ст\.?|(?<=[m ])W[SC]\b)", "*(kg/L*standard_gravity)"),
+    (
+        r"(?i)[\s.]*(H2O|of water|вод\.? ?ст\.?|в\. ?ст\.?|(?<=[m ])W[SC]\b)",
+        "*(kg/L*standard_gravity)",
+    ),
     (r"(?i)\s*рт\.? ?ст\.?", "Hg"),
     (r"(?i)\b(metric[ _]h(p|orsepower)|hp ?\(metric\)|[лк]\. ?с\b\.?)", "metric_horsepower"),
     (r"(?i)\b(imp\.?|uk|i) ?gpm\b", "(imperial_gallon/minute)"),
     (r"(?i)\bu\.?s\.? ?(?=g)", ""),
     (r"(?i)\bкуб\.? ?м\b|\bм\.? ?куб\b|\bcu\.? ?m\b", "m3"),
+    (r"\bm3h\b", "m3/h"),
     (r"(?i)\s*\((a|abs|абс)\.?\)$|\s(abs|абс)\.?$", ""),
     (r"(?i)(?:°|\bdeg |\bград\.? ?)\s*[CС]\b", "degC"),
     (r"(?i)(?:°|\bdeg )\s*F\b", "degF"),
     (r"(?:°|\bdeg ?)\s*[KК]\b", "K"),
     (r"°", "deg"),
+    (r"(?<=[*/])град\b", "K"),
     (r"\.(?=/|$)", ""),
     (r"(?<=[^\W\d_])(-?\d)", r"^\1"),
     (r"(?<=[^\W\d_])[.-](?=[^\W\d_])", "*"),
@@ -74,7 +79,8 @@ _IN_ANY_CASE = _by_spelling(
         "percent": "pct percent prozent",
         "hp": "hp bhp",
         "metric_horsepower": "cv лс",
-        "m": "м",
+        "m": "м mlc mfs",
+        "ft": "feet",
         "mm": "мм",
         "cm": "см",
         "dm": "дм",
@@ -110,7 +116,11 @@ _IN_ANY_CASE = _by_spelling(
     }
 )
 _USUAL = "m mm cm ft s min h hr L mL kg W Pa kPa MPa K J kJ V A N Hz"
-_RECASED = {unit.lower(): unit for unit in _USUAL.split()} | {"c": "degC", "мпа": "MPa"}
+_RECASED = {unit.lower(): unit for unit in _USUAL.split()} | {
+    "c": "degC",
+    "u": "hour",
+    "мпа": "MPa",
+}
 
 
 def readings(unit: str) -> Iterator[str]:
@@ -125,7 +135,7 @@ def readings(unit: str) -> Iterator[str]:
     yield re.sub(WORD, lambda word: _recase(word[0]), unit)
     yield written.replace("kg/cm^2", "kgf/cm^2")
     # "J/kg K" and "W/mK" leave out the brackets.
-    yield re.sub(r"/(kg|m)[* ]?(K|degC)$", r"/(\1*K)", written)
+    yield re.sub(r"/(kg|m|lb)[* ]?(K|degC|degF)$", r"/(\1*\2)", written)
 
 
 def _recase(word: str) -> str:

@@ -1,8 +1,12 @@
 """Tables, written inline or kept in users' files.
 
-A file becomes `grids` of text. `header` finds the columns of one, and `layouts` picks among the
-curves that it holds. `naming` tells by the `vocabulary` what each column is, and `cells` and
-`clock` read its values. `reading` leads through these steps.
+`reading` leads through these steps:
+
+- `opening` cuts a file into `grids` of text, finds the `header`, and gathers a `sheet` of columns.
+  `layouts` and `epanet` pick one of several curves.
+- `naming` tells by the `vocabulary` which `wanted` quantity each column holds. `strangers` asks
+  about the rest.
+- `values` reads the `cells` and the `clock` times into SI.
 """
 
 from loopsim.inputs.tables.entry import TABLE_KEYS, is_list

@@ -138,7 +138,11 @@ def workbook_grids(content: bytes) -> list[Grid]:
         if sum((s.total_height + 1) * (s.total_width + 1) for s in sheets) > MOST_WORKBOOK_CELLS:
             raise OverflowError
         return [
-            grid_of(sheet.to_python(skip_empty_area=False), sheet=sheet.name, notes=notes)
+            grid_of(
+                sheet.to_python(skip_empty_area=False),
+                sheet=sheet.name,
+                notes=(f'The sheet "{sheet.name}" is read.', *notes),
+            )
             for sheet in sheets
         ]
     except OverflowError:

@@ -1,17 +1,18 @@
 """Find a grid's header among its titles, and gather the columns below it."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice, takewhile, zip_longest
+from itertools import groupby, islice, pairwise, zip_longest
 
 import numpy as np
 
 from loopsim.inputs.tables import vocabulary
 from loopsim.inputs.tables.cells import is_value
 from loopsim.inputs.tables.grids import MOST_COLUMNS, Grid, Row, grid_of
-from loopsim.inputs.tables.naming import Wanted, is_unit
 from loopsim.inputs.tables.sheet import Column, Sheet
+from loopsim.inputs.tables.wanted import Wanted, is_unit
 
 _SEARCHED_ROWS = 200
 _BATCH = 2000
@@ -21,60 +22,73 @@ _REMARK = re.compile(r"\s*#(?![^\W\da-zа-я][^\s]*[!?]|[NН]/[AД]|#)")
 
 @dataclass(frozen=True)
 class Heading:
-    """`score` counts the names that are wanted. The values start at the grid's row `start`."""
+    """`score` counts the names that are wanted. The values are the grid's rows from `start` on,
+    and end before `stop`.
+    """
 
     grid: Grid
     names: list[str]
     start: int
     titles: Sequence[list[str]] = ()
     score: int = 0
+    stop: float = math.inf
 
 
-def find_heading(grid: Grid, wanted: Wanted) -> Heading | None:
-    """Return the likeliest header, or None for a grid that has no numbers."""
+def find_headings(grid: Grid, wanted: Wanted) -> list[Heading]:
+    """Return each header that is understood, or else the likeliest. A grid of words has none."""
     top = [
         (number, [" ".join(cell.split()) for cell in row])
         for number, row in islice(_filled(grid.rows()), _SEARCHED_ROWS)
     ]
     if any(len(row) > MOST_COLUMNS for _, row in top):
         raise ValueError(f"It has over {MOST_COLUMNS:,} columns. Drop some.")
-    upright = _heading_in(grid, top, wanted)
-    if upright is None or upright.score > 1 or len(top) == _SEARCHED_ROWS:
+    upright = _headings_in(grid, top, wanted)
+    if any(heading.score > 1 for heading in upright) or len(top) == _SEARCHED_ROWS:
         return upright
     # Catalogues often give each quantity a row.
     quantities = [row for _, row in top if sum(map(is_value, row)) > 1]
     turned = list(zip_longest(*quantities, fillvalue=""))
     grid = replace(grid, rows=grid_of(turned).rows, line_name="Column")
-    sideways = _heading_in(grid, list(_filled(grid.rows())), wanted)
-    if sideways is None or sideways.score < 2:
-        return upright
-    return replace(sideways, titles=[[" ".join(row)] for _, row in top if row not in quantities])
+    titles = [[" ".join(row)] for _, row in top if row not in quantities]
+    sideways = _headings_in(grid, list(_filled(grid.rows())), wanted)
+    return [replace(each, titles=titles) for each in sideways if each.score > 1] or upright
 
 
 def _filled(rows: Iterator[Row]) -> Iterator[Row]:
     return (row for row in rows if "".join(row[1]).strip())
 
 
-def _heading_in(grid: Grid, top: list[Row], wanted: Wanted) -> Heading | None:
-    rows = [row for _, row in top]
-    shares = [sum(map(is_value, row)) / sum(map(bool, row)) for row in rows]
-    is_data = [
-        share > 0 and not _REMARK.match(row[0]) and (share >= 0.5 or wanted.count_in(row) < 2)
-        for row, share in zip(rows, shares, strict=True)
-    ]
-    candidates = []
-    for start in (k for k in range(len(rows)) if is_data[k] and not (k and is_data[k - 1])):
-        depth = len(list(takewhile(lambda data: not data, reversed(is_data[:start]))))
-        names, titles = _names(rows[:start], min(depth, 3), rows[start], wanted)
-        heading = Heading(grid, names, top[start][0], titles, wanted.count_in(names))
-        values = sum(
-            sum(map(bool, row))
-            for row, _ in zip(rows[start:], takewhile(bool, is_data[start:]), strict=False)
-        )
-        # Without a header that is understood, the table is the largest run of values.
-        candidates.append((heading.score if heading.score > 1 else 0, values, heading))
-    best = max(candidates, key=lambda each: (each[0], each[0] or each[1]), default=None)
-    return best[2] if best else None
+def _headings_in(grid: Grid, top: list[Row], wanted: Wanted) -> list[Heading]:
+    numbers, rows = [number for number, _ in top], [row for _, row in top]
+    is_data = [_is_data(row, below, wanted) for row, below in pairwise([*rows, [""]])]
+    understood: list[Heading] = []
+    others = []
+    words = end = 0  # where the last run of words starts, and where the last run ends
+    for holds_data, run in groupby(is_data):
+        start, end = end, end + len(list(run))
+        if not holds_data:
+            words = start
+            continue
+        above = rows[words if understood else 0 : start]
+        names, titles = _names(above, min(start - words, 3), rows[start], wanted)
+        heading = Heading(grid, names, numbers[start], titles, wanted.count_in(names))
+        if heading.score > 1:
+            understood[-1:] = [*(replace(h, stop=numbers[words]) for h in understood[-1:]), heading]
+        others.append((sum(bool(cell) for row in rows[start:end] for cell in row), heading))
+    # Failing that, the table is the largest run of values.
+    return understood or [heading for _, heading in sorted(others, key=lambda pair: -pair[0])[:1]]
+
+
+def _is_data(row: list[str], below: list[str], wanted: Wanted) -> bool:
+    share = sum(map(is_value, row)) / sum(map(bool, row))
+    if not share or _REMARK.match(row[0]):
+        return False
+    if sum(map(bool, row)) == 1 and wanted.count_in(below) > 1:
+        return False  # a title such as "2900 rpm"
+    # A header may have numbers for names, as in "Q [L/s]; 200; 180".
+    if len(row) == len(below) > 2 and is_value(below[0]) and wanted.is_across(row[0]):
+        return False
+    return share >= 0.5 or wanted.count_in(row) < 2
 
 
 def _names(
@@ -127,13 +141,13 @@ def _under(group: str, name: str) -> str:
 
 def _with_unit(name: str, cell: str) -> str:
     unit = vocabulary.unbracketed(cell)
-    return f"{name} [{unit}]" if unit and not name.endswith(("]", ")")) else name
+    return f"{name} [{unit}]" if unit and not is_unit(vocabulary.name_and_unit(name)[1]) else name
 
 
 def gather(heading: Heading) -> Sheet:
     """Read the rows below a heading, a batch at a time so that a long log takes little memory."""
     grid, names, notes = heading.grid, list(heading.names), []
-    rows = (row for row in _filled(grid.rows()) if row[0] >= heading.start)
+    rows = (row for row in _filled(grid.rows()) if heading.start <= row[0] < heading.stop)
     rows = (row for row in rows if "#" not in row[1][0] or not _REMARK.match(row[1][0]))
     pieces: list[list[str]] = [[] for _ in names]
     lines = []

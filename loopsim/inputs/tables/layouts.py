@@ -15,9 +15,9 @@ from loopsim.inputs.problems import suggest
 from loopsim.inputs.tables import vocabulary
 from loopsim.inputs.tables.entry import is_list
 from loopsim.inputs.tables.header import is_digitised
-from loopsim.inputs.tables.naming import Wanted, is_renamed
 from loopsim.inputs.tables.sheet import Column, Sheet
 from loopsim.inputs.tables.table import several_curves
+from loopsim.inputs.tables.wanted import Wanted, is_renamed
 
 _LONGEST_CATALOGUE = 100_000
 
@@ -45,6 +45,10 @@ def choose(labels: Collection[str], select: Any) -> str:
     return found[0]
 
 
+def note_of_choice(labels: Collection[str], chosen: str) -> str:
+    return f'Of its {len(labels)} curves, "{chosen}" is read.'
+
+
 def one_curve(sheet: Sheet, wanted: Wanted, select: Any) -> Sheet:
     """Return the selected part of a sheet, with a header of its own for each column."""
     headers = [column.header for column in sheet.columns]
@@ -53,7 +57,7 @@ def one_curve(sheet: Sheet, wanted: Wanted, select: Any) -> Sheet:
         chosen, select = choose(labels, select), None
         blocks = [block for block in blocks if block.label in ("", chosen)]
         if len(labels) > 1:
-            note = f'Of its {len(labels)} curves, "{chosen}" is read.'
+            note = note_of_choice(labels, chosen)
             sheet = replace(sheet, title=chosen, notes=(*sheet.notes, note))
     columns: list[Column] = []
     seen = Counter[str]()
@@ -92,8 +96,14 @@ def _quantity_and_label(name: str, wanted: Wanted) -> tuple[str, str]:
         for start in range(len(words) - length + 1):
             phrase = " ".join(words[start : start + length])
             if set(wanted.named(phrase)) - {wanted.across}:
-                rest = [word for word in words[:start] + words[start + length :] if word]
-                if any(map(vocabulary.meanings, rest)):
+                rest = [
+                    w
+                    for w in words[:start] + words[start + length :]
+                    if w and not wanted.is_across(w)
+                ]
+                if vocabulary.KINDS.keys() & {
+                    each for w in rest for each in vocabulary.meanings(w)
+                }:
                     return name, ""  # "P1 201 power" is not to be taken for a power
                 is_shared = rest[:1] in (["all"], ["alle"], ["все"], ["всі"])
                 return f"{phrase} {bracket}{unit}", "" if is_shared else " ".join(rest)

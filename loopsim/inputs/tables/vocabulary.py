@@ -7,12 +7,13 @@ from functools import cache, lru_cache
 from loopsim.inputs import units
 
 _HEAD = (
-    "head, h, tdh, dynamic head, differential head, delivery head, förderhöhe, höhe, напор, напір"
+    "head, h, tdh, total head, total dynamic head, differential head, delivery head, förderhöhe, "
+    "höhe, напор, полный напор, напір, повний напір"
 )
 # Catalogues use these both for the power at the shaft and for that from the mains.
 _SOME_POWER = (
     "input, absorbed, consumed, consumption, motor, leistungsaufnahme, aufnahmeleistung, "
-    "motorleistung, потребляемая, споживана, двигателя, двигуна"
+    "motorleistung, потребляемая, споживана, двигателя, двигуна, электродвигателя"
 )
 _NAMES = {
     "time": "time, t, elapsed, timestamp, time stamp, datetime, date time, clock, zeit, uhrzeit, "
@@ -29,9 +30,9 @@ _NAMES = {
     "давление, тиск, на входе, на выходе, на вході, на виході",
     "power": "power, p, n, leistung, мощность, потужність",
     "shaft_power": f"{_SOME_POWER}, shaft, brake, mechanical, output, p2, n2, bhp, "
-    "brake horsepower, wellenleistung, leistungsbedarf, kupplungsleistung, на валу",
+    "brake horsepower, brake hp, wellenleistung, leistungsbedarf, kupplungsleistung, на валу",
     "electrical_power": f"{_SOME_POWER}, electrical, electric, el, p1, n1, pel, pe, mains, "
-    "elektrische, электрическая, эл, електрична, из сети",
+    "elektrische, электрическая, эл, nэл, pэл, електрична, из сети",
     "hydraulic_power": "hydraulic, water, useful, whp, p4, förderleistung, hydraulische, полезная, "
     "гидравлическая, корисна, гідравлічна",
     "efficiency": "efficiency, eff, eta, η, eta2, η2, etap, ηp, wirkungsgrad, pumpenwirkungsgrad, "
@@ -41,14 +42,14 @@ _NAMES = {
     "motor_efficiency": "motor, motorwirkungsgrad, двигателя, двигуна",
     "npsh_required": "npsh required, required npsh, npsh, npshr, npsh r, npsh3, npsh req, "
     "npsh erf, haltedruckhöhe, кавитационный запас, допускаемый кавитационный запас, δh, "
-    "δhд, δh доп, кавітаційний запас",
+    "δhд, δhдоп, δh доп, кавітаційний запас",
     "npsh_available": "npsh available, npsha, npsh a, npsh vorh",
     "speed": "speed, n, ω, rpm, shaft speed, motor speed, rotational speed, drehzahl, обороты, "
     "частота вращения, скорость вращения, оберти, частота обертання, швидкість обертання",
     "torque": "torque, m, t, shaft torque, motor torque, drehmoment, moment, момент, "
     "крутящий момент, крутний момент, обертовий момент",
     "temperature": "temperature, t, temp, θ, ϑ, temperatur, температура",
-    "density": "density, ρ, rho, dichte, плотность, густина, щільність",
+    "density": "density, ρ, rho, sg, specific gravity, dichte, плотность, густина, щільність",
     "viscosity": "viscosity, visc, kinematic, dynamic, kin, dyn, ν, nu, μ, mu, η, viskosität, "
     "zähigkeit, kinematische, dynamische, вязкость, кинематическая, динамическая, в'язкість, "
     "кінематична, динамічна",
@@ -88,17 +89,25 @@ _NAMES = {
     "mass": "mass, m, weight, masse, gewicht, масса, вес, маса, вага",
     "diameter": "diameter, d, d2, impeller, trim, laufrad, durchmesser, laufraddurchmesser, "
     "диаметр, колесо, колеса, рабочего колеса, діаметр",
+    "frequency": "frequency, freq, f, frequenz, частота",
     "pump": "pump, curve, stages, pumpe, kennlinie, stufen, насос, кривая, крива",
 }
 # A quantity, and the broader one whose names may be part of its own.
-_KINDS = dict.fromkeys(("shaft_power", "electrical_power", "hydraulic_power"), "power")
-_KINDS |= dict.fromkeys(("overall_efficiency", "motor_efficiency"), "efficiency")
-_FILLERS = "pump, total, measured, values, value, fluid, liquid, насоса, насосу, полный, повний"
+KINDS = dict.fromkeys(("shaft_power", "electrical_power", "hydraulic_power"), "power")
+KINDS |= dict.fromkeys(("overall_efficiency", "motor_efficiency"), "efficiency")
+_FILLERS = "pump, measured, values, value, fluid, liquid, насоса, насосу"
 # Columns that tell one pump or liquid from another.
-IDENTITIES = frozenset(["pump", "name", "diameter"])
+IDENTITIES = frozenset(["pump", "name", "diameter", "frequency"])
 # In a row by themselves these are names, although each is also a unit.
 SYMBOLS = frozenset("HNPQTMnt")
-_IMPLIED_UNITS = {"rpm": "rpm", "gpm": "gpm", "bhp": "hp", "brake horsepower": "hp"}
+_IMPLIED_UNITS = {
+    "rpm": "rpm",
+    "gpm": "gpm",
+    "bhp": "hp",
+    "brake horsepower": "hp",
+    "brake hp": "hp",
+}
+_IMPLIED_UNITS |= {"sg": "g/cm3", "specific gravity": "g/cm3"}
 
 # Cyrillic letters are often typed for the Latin ones that they resemble.
 _FOLDED = str.maketrans(
@@ -125,18 +134,18 @@ def names_of(quantity: str) -> frozenset[str]:
 @lru_cache(maxsize=4096)
 def meanings(name: str) -> tuple[str, ...]:
     """The quantities that a name, such as "Shaft power P2", may stand for."""
-    words = key_of(name).split()
+    words = key_of(re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", name)).split()
     if not 0 < len(words) < 9:
         return ()
     found = [quantity for quantity in _NAMES if _is_made_of(words, quantity)]
-    is_broad = set(found) & set(_KINDS.values())
-    return tuple(quantity for quantity in found if _KINDS.get(quantity) not in is_broad)
+    is_broad = set(found) & set(KINDS.values())
+    return tuple(quantity for quantity in found if KINDS.get(quantity) not in is_broad)
 
 
 def _is_made_of(words: list[str], quantity: str, has_own: bool = False) -> bool:
     if not words:
         return has_own
-    own, broad = names_of(quantity), names_of(_KINDS.get(quantity, quantity))
+    own, broad = names_of(quantity), names_of(KINDS.get(quantity, quantity))
     for count in range(len(words), 0, -1):
         phrase = " ".join(words[:count])
         is_part = phrase in own or phrase in broad or phrase in _phrases(_FILLERS)
@@ -162,9 +171,8 @@ def splits(header: str) -> Iterator[tuple[str, str, bool]]:
     for gap in reversed(list(re.finditer(r"[\s,_/]+|(?<=[^\s,_/])(?=[\[({%])", header))):
         name, rest = header[: gap.start()], header[gap.end() :]
         unit = unbracketed(rest)
-        is_marked = "," in gap[0] or (
-            rest.startswith(("[", "(")) and not ("," in name and "/" in gap[0])
-        )
+        is_divisor = "," in name and "/" in gap[0]  # as in "cp, J/(kg K)"
+        is_marked = "," in gap[0] or (rest.startswith(("[", "(")) and not is_divisor)
         if not unit or name.count("[") + name.count("(") > name.count("]") + name.count(")"):
             continue
         for sign in "/*" if "_" in unit and not is_marked else "_":

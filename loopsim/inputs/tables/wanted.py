@@ -1,0 +1,105 @@
+"""The columns that a table may have, and the units that suit them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from loopsim.inputs import dimensions as dim
+from loopsim.inputs import units
+from loopsim.inputs.dimensions import Dimension
+from loopsim.inputs.tables import cells, vocabulary
+from loopsim.inputs.tables.sheet import Column
+
+_COMMON = (
+    *(dim.FLOW, dim.HEAD, dim.POWER, dim.FRACTION, dim.TIME, dim.TEMPERATURE, dim.PRESSURE),
+    *(dim.SPEED, dim.TORQUE, dim.DENSITY, dim.KINEMATIC_VISCOSITY, dim.SPECIFIC_HEAT),
+    *(dim.CONDUCTIVITY, dim.VOLTAGE, dim.CURRENT, dim.MASS, dim.MASS_FLOW, dim.RESISTANCE),
+)
+# What a hint proposes, where that is not the unit of the dimension's example.
+_CATALOGUE_UNITS = {dim.FLOW: "m3/h", dim.POWER: "kW"}
+
+
+def fits(unit: str, dimension: Dimension) -> bool:
+    is_viscosity = dimension == dim.KINEMATIC_VISCOSITY
+    return units.measures(unit, dimension) or (
+        is_viscosity and units.measures(unit, dim.DYNAMIC_VISCOSITY)
+    )
+
+
+def is_unit(text: str) -> bool:
+    return text not in ("", *vocabulary.SYMBOLS) and any(fits(text, each) for each in _COMMON)
+
+
+def usual_unit(dimension: Dimension) -> str:
+    return _CATALOGUE_UNITS.get(dimension) or dimension.example.partition(" ")[2] or "1"
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The columns that a table may have: `known` numbers, `texts`, and any of an `other` kind."""
+
+    known: Mapping[str, Dimension]
+    other: Dimension | None = None
+    texts: Sequence[str] = ()
+    renamed: Iterable[str] = ()
+
+    @property
+    def across(self) -> str:
+        """The quantity that curves are drawn over."""
+        return next(iter(self.known), "")
+
+    @cached_property
+    def _by_key(self) -> dict[str, str]:
+        return {vocabulary.key_of(name): name for name in (*self.known, *self.texts)}
+
+    def named(self, name: str) -> list[str]:
+        """Which of the wanted columns a name, without a unit, may stand for."""
+        if name in self.known:
+            own = [name]
+        else:
+            own = list(filter(None, [self._by_key.get(vocabulary.key_of(name))]))
+        meant = [
+            "power" if each == "shaft_power" and each not in self.known else each
+            for each in vocabulary.meanings(name)
+        ]
+        wanted = [each for each in meant if each in self.known or each in self.texts]
+        return list(dict.fromkeys(own + wanted))
+
+    def is_across(self, header: str) -> bool:
+        return any(
+            self.across in self.named(name) and (not unit or fits(unit, self.known[self.across]))
+            for name, unit, _ in vocabulary.splits(header)
+        )
+
+    def count_in(self, headers: Sequence[str]) -> int:
+        """How many of these headers start with a wanted name, or are named by the user."""
+        return sum(
+            is_renamed(header, self.renamed) is not None
+            or any(self.named(name) for name, _, _ in vocabulary.splits(header))
+            for header in headers[:100]
+            if header
+        )
+
+
+def is_renamed(header: str, renamed: Iterable[str]) -> str | None:
+    """Return the user's key for a header, which may leave out its unit."""
+    for name in (header, vocabulary.name_and_unit(header)[0]) if renamed else ():
+        for key in renamed:
+            if units.plain(key).casefold() == units.plain(name).casefold():
+                return key
+    return None
+
+
+def written_unit(column: Column) -> str:
+    return vocabulary.name_and_unit(column.header)[1] or cells.unit_in_cells(column)
+
+
+def unit_for(column: Column, dimension: Dimension) -> str:
+    """The unit that a column marks as such, or else an end of its header that suits."""
+    endings = [column.header, *(unit for _, unit, _ in vocabulary.splits(column.header))]
+    suiting = (unit for unit in endings if unit and fits(unit, dimension))
+    return written_unit(column) or next(suiting, "")
+
+
+def may_hold_numbers(column: Column) -> bool:
+    return cells.is_value(column.first) or is_unit(written_unit(column))
