@@ -221,3 +221,8 @@ def test_a_comparison_of_methods_fits_80_columns(tmp_path, monkeypatch):
         tmp_path / "out",
     )
     assert {"viscosity", "efficiency"} <= set(done.stdout.split())
+
+
+def test_a_test_that_no_pump_could_give_is_refused():
+    with pytest.raises(loopsim.InputError, match="specific speed"):
+        ring().with_values({"components.pump.curve.speed": "3e7 rpm"})

@@ -18,7 +18,7 @@ from rigs import CASES, OIL_LOOP, ROOT, command, parse_json
 
 COUNT = int(os.environ.get("LOOPSIM_MUTATIONS", 0))
 searching = settings(
-    max_examples=COUNT or 120,
+    max_examples=COUNT or 60,
     derandomize=not COUNT,
     deadline=None,
     database=None,

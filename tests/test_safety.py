@@ -68,7 +68,7 @@ def test_a_scenario_executes_no_code(tmp_path, monkeypatch, key):
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"components": dict.fromkeys(map(str, range(5001)), {})}, "more than 5000"),
+        ({"components": {str(k): {} for k in range(5001)}}, "more than 5000"),
         ({"components.supply.cells": 10**9}, "10000"),
         (
             {

@@ -8,6 +8,7 @@ import numpy as np
 import openpyxl
 import pytest
 
+from loopsim import Fluid
 from loopsim.inputs import dimensions as dim
 from loopsim.inputs.parameters import Origin, Scheduled
 from loopsim.inputs.tables import grids, read_table
@@ -335,3 +336,14 @@ def test_sizes_beyond_the_limits_are_refused(read, tmp_path, monkeypatch):
     monkeypatch.setattr(grids, "MOST_CELLS", 5)
     with pytest.raises(ValueError, match="over 5 cells"):
         read(PLAIN)
+
+
+def test_a_fluids_repeated_measurements_are_averaged_if_they_agree():
+    def fluid(repeat):
+        table = {"columns": ["t, °C", "ν, сСт"], "rows": [[20, 9.9], [60, 3], [20, repeat]]}
+        return Fluid(based_on="water", table=table).liquid("own")
+
+    assert fluid(10.1).state(1e5, 293.15).kinematic_viscosity == pytest.approx(1e-5, rel=2e-3)
+    assert "averaged" in " ".join(fluid(10.1).provenance.caveats)
+    with pytest.raises(ValueError, match="temperature of its own"):
+        fluid(15)

@@ -34,16 +34,27 @@ _REQUIRED = {
 _PROPERTIES = _REQUIRED | {"vapour_pressure": dim.PRESSURE, "bulk_modulus": dim.MODULUS}
 _CONSTANTS_SPAN = Span(1.0, 2000.0)
 _OIL_SPAN = Span(dim.ZERO_CELSIUS - 60, dim.ZERO_CELSIUS + 220)
+_REPEATABILITY = 0.03
 _THICKEST_OIL = 1.0  # m²/s: far past any pour point
 
 
 def _column(table: Table, name: str) -> Points:
-    temperatures, values = table.pairs("temperature", name)
-    if len(values) < 2 or np.any(np.diff(temperatures) <= 0):
-        raise ValueError(f"The {name} needs two or more rows, each at a temperature of its own.")
-    if np.any(values <= 0) or np.any(temperatures <= 0):
+    at, values = table.pairs("temperature", name)
+    if np.any(values <= 0) or np.any(at <= 0):
         raise ValueError(f"The {name} and its absolute temperature must be above zero in each row.")
-    return Points(temperatures, values)
+    temperatures, group = np.unique(at, return_inverse=True)
+    means = np.bincount(group, values) / np.bincount(group)
+    if len(means) < 2 or not np.allclose(values, means[group], _REPEATABILITY, atol=0):
+        raise ValueError(f"The {name} needs two or more rows, each at a temperature of its own.")
+    return Points(temperatures, means)
+
+
+def _caveats(table: Table | None) -> tuple[str, ...]:
+    return tuple(
+        f"Its {name} is averaged where a temperature is repeated."
+        for name in _PROPERTIES
+        if table and name in table and np.any(np.diff(table.pairs("temperature", name)[0]) == 0)
+    )
 
 
 class Oil(TabulatedParameters):
@@ -72,7 +83,7 @@ class Oil(TabulatedParameters):
             line = petroleum.kinematic_viscosity(grid, at, known)
         usable = np.union1d(grid[(line < _THICKEST_OIL) & (line > petroleum.LOWEST_VISCOSITY)], at)
         caveat = "Only its viscosity is given; the rest follows from its density by correlations."
-        provenance = Provenance(name, "estimate", petroleum.SOURCE, (caveat,))
+        provenance = Provenance(name, "estimate", petroleum.SOURCE, (caveat, *_caveats(self.table)))
         span = Span(float(usable[0]), float(usable[-1]))
         return oil(provenance, span, self.density, dict(zip(at, known, strict=True)))
 
@@ -151,12 +162,13 @@ class Fluid(Parameters):
     def _provenance(self, name: str, base: FluidData | None) -> Provenance:
         own = self.source or "the scenario"
         if base is None:
-            return Provenance(name, self.status or "user data", own)
+            return Provenance(name, self.status or "user data", own, _caveats(self.table))
         inherited = base.provenance
         status = self.status or (
             "user data" if inherited.status == "measured" else inherited.status
         )
-        return Provenance(name, status, f"{own}; {inherited.source}", inherited.caveats)
+        caveats = inherited.caveats + _caveats(self.table)
+        return Provenance(name, status, f"{own}; {inherited.source}", caveats)
 
 
 def _shared_span(spans: list[Span], given: dict[str, Property]) -> Span:

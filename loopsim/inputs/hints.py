@@ -20,7 +20,7 @@ class UnclearError(ValueError):
         self.cause, self.keys = cause, keys
 
     def __str__(self) -> str:
-        return self.with_remedy("put them in this entry", as_line(self.keys))
+        return self.with_remedy("put them in the entry that gives the table", as_line(self.keys))
 
     def with_remedy(self, action: str, line: str) -> str:
         return _NEW_LINE.join([self.cause, f"Check these values, and {action}:", f"  {line}"])

@@ -221,7 +221,10 @@ class Scheduled(Quantity):
         table = origin.table(entry, {"time": dim.TIME}, other=self.dimension)
         names = [name for name in table.columns if name != "time"]
         if "time" not in table or not names or (len(names) > 1 and not table.file):
-            raise ValueError('A schedule\'s table has two columns: "time [s]" and the value.')
+            raise ValueError(
+                'A schedule\'s table needs two filled columns: "time [s]", and '
+                f"{self.dimension.indefinite} with its unit."
+            )
         if len(names) > 1:
             headers = [table.headers[name] for name in names]
             raise UnclearError(

@@ -49,6 +49,7 @@ _COLUMNS = {
     "overall_efficiency": dim.FRACTION,
 } | conditions.CONDITIONS
 _LEAST_RESISTANCE = 0.25
+_HIGHEST_SPECIFIC_SPEED = 10_000
 
 Efficiency = Annotated[float, Quantity(dim.FRACTION, above=0, most=1)]
 Head = Annotated[float, Quantity(dim.HEAD, above=0)]
@@ -126,19 +127,21 @@ class Rated(MeasuredPoint):
         # H = 1.25 - 0.25 q² and P = 0.5 + 0.5 q put the best efficiency at q = 1.
         end = 5**0.5
         npsh = self.npsh_required
-        return Characteristic(
-            self.speed,
-            self.flow,
-            self.energy,
-            power / self.speed / self.density,
-            stages,
-            self.test_liquid(liquid),
-            head=Spline(0.0, end, (1.25, 0.0, -1.25)),
-            power=Spline(0.0, end, (0.5, 0.5 * end)),
-            # Level below the best point, and with the square of the flow above it.
-            npsh_required=Spline(1.0, 3.0, (npsh, 4 * npsh, 4 * npsh)) if npsh else None,
-            resistance=_LEAST_RESISTANCE,
-            lowest_tested=0.0,
+        return _possible(
+            Characteristic(
+                self.speed,
+                self.flow,
+                self.energy,
+                power / self.speed / self.density,
+                stages,
+                self.test_liquid(liquid),
+                head=Spline(0.0, end, (1.25, 0.0, -1.25)),
+                power=Spline(0.0, end, (0.5, 0.5 * end)),
+                # Level below the best point, and with the square of the flow above it.
+                npsh_required=Spline(1.0, 3.0, (npsh, 4 * npsh, 4 * npsh)) if npsh else None,
+                resistance=_LEAST_RESISTANCE,
+                lowest_tested=0.0,
+            )
         )
 
 
@@ -224,19 +227,30 @@ class Curve(_Test, TabulatedParameters):
         energy, power = float(fit.energy(best)), float(fit.power(best))
         shares = np.linspace(0, fit.energy.end / best, 20)
         curvature = -np.polyfit(shares, fit.energy(shares * best) / energy, 2)[0]
-        return Characteristic(
-            self.speed,
-            best,
-            energy,
-            power / self.speed,
-            stages,
-            self.test_liquid(liquid),
-            head=fit.energy.scaled(1 / best, 1 / energy),
-            power=fit.power.scaled(1 / best, 1 / power),
-            npsh_required=fit.npsh.scaled(1 / best, 1.0) if fit.npsh else None,
-            resistance=max(float(curvature), _LEAST_RESISTANCE),
-            lowest_tested=fit.lowest_flow / best,
+        return _possible(
+            Characteristic(
+                self.speed,
+                best,
+                energy,
+                power / self.speed,
+                stages,
+                self.test_liquid(liquid),
+                head=fit.energy.scaled(1 / best, 1 / energy),
+                power=fit.power.scaled(1 / best, 1 / power),
+                npsh_required=fit.npsh.scaled(1 / best, 1.0) if fit.npsh else None,
+                resistance=max(float(curvature), _LEAST_RESISTANCE),
+                lowest_tested=fit.lowest_flow / best,
+            )
         )
+
+
+def _possible(curve: Characteristic) -> Characteristic:
+    if curve.specific_speed > _HIGHEST_SPECIFIC_SPEED:
+        raise ValueError(
+            f"Its specific speed n_q would be {curve.specific_speed:.2g}, where even propellers "
+            "stay below 500. Check the units of its test's speed, flow and head."
+        )
+    return curve
 
 
 _fit_curve = lru_cache(maxsize=64)(CurveFit)

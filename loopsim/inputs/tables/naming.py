@@ -130,8 +130,8 @@ def _others(columns: Sequence[Column], kind: Dimension) -> list[Meaning]:
         for column in columns
         if may_hold_numbers(column) and not clock.holds_clock_times(column)
     ]
-    # One whose unit is missing may be the one that is meant.
-    return [each for each in found if not each.unit or fits(each.unit, kind)] or found[:1]
+    # One whose unit is missing may be the one that is meant, and an only one must be.
+    return [each for each in found if len(found) == 1 or not each.unit or fits(each.unit, kind)]
 
 
 def _with_units(found: Sequence[Meaning], entry: Entry) -> list[Meaning]:
