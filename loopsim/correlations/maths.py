@@ -49,6 +49,11 @@ def clip(x: Value, low: Value, high: Value) -> Value:
     return where(x < low, low, where(x > high, high, x))
 
 
+def bounded(x: Value, low: Value, high: Value) -> Value:
+    """`clip` in a fifth of the operations. On a bound its slope is a half, and it hides a NaN."""
+    return minimum(maximum(x, low), high)
+
+
 def polynomial(coefficients: Sequence[Value], x: Value) -> Value:
     """Evaluate c0 + c1 x + c2 x² + ... by Horner's rule."""
     total = coefficients[-1]

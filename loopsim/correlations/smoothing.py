@@ -1,6 +1,6 @@
 """The one home of rounded corners and steps. Every width is explicit, and set by the caller."""
 
-from loopsim.correlations.maths import Value, clip, maximum, sqrt, where
+from loopsim.correlations.maths import Value, bounded, maximum, sqrt, where
 
 # Share of a loop's nominal flow below which a loss turns linear, so that it has a slope at rest.
 FLOW_WIDTH = 1e-4
@@ -33,7 +33,7 @@ def step(x: Value, start: Value, end: Value) -> Value:
     >>> [float(step(x, 0.0, 2.0)) for x in (-1.0, 1.0, 3.0)]
     [0.0, 0.5, 1.0]
     """
-    z = clip((x - start) / (end - start), 0.0, 1.0)
+    z = bounded((x - start) / (end - start), 0.0, 1.0)
     return z * z * (3 - 2 * z)
 
 
@@ -44,7 +44,7 @@ def quotient(numerator: Value, denominator: Value, width: Value) -> Value:
 
 def ramp(x: Value, width: Value) -> Value:
     """Exactly 0 up to -`width` and x from `width`, with a parabola between."""
-    inside = clip(x + width, 0.0, 2 * width)
+    inside = bounded(x + width, 0.0, 2 * width)
     return inside * inside / (4 * width) + maximum(x - width, 0.0)
 
 

@@ -1,17 +1,20 @@
 """Piecewise polynomials that symbols can pass through, and ways to fit them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
-from loopsim.correlations.maths import Value, clip, maximum, polynomial
+from loopsim.correlations.maths import Value, bounded, maximum, polynomial
 
 Array = NDArray[np.float64]
 
 _DEGREE = 5
-_MOST_KNOTS = 16
+_MOST_KNOTS, _MOST_POLES = 16, 7
+# Where a pole may stand, with the ends at 0 and 1.
+_POLES = 0.5 + np.outer([-1, 1], 0.5 + np.geomspace(0.01, 2, 25)).ravel()
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,7 @@ class Spline:
 
     With z running from 0 to 1 it is `base(z)` plus, for each knot that z has passed,
     `d^order · piece(d)` at the distance d from that knot. This form needs no look-up.
+    With a negative order the knots are poles, which lie beyond the ends and always count.
     """
 
     start: float
@@ -30,7 +34,7 @@ class Spline:
     order: int = _DEGREE
 
     def __call__(self, x: Value) -> Value:
-        inside = clip(x, self.start, self.end)
+        inside = bounded(x, self.start, self.end)
         below, above = self.slope(self.start), self.slope(self.end)
         beyond = above * maximum(x - self.end, 0.0) - below * maximum(self.start - x, 0.0)
         return self.within(inside) + beyond
@@ -40,18 +44,20 @@ class Spline:
         z = (x - self.start) * (1 / (self.end - self.start))
         total = polynomial(self.base, z)
         for knot, piece in zip(self.knots, self.pieces, strict=True):
-            distance = maximum(z - knot, 0.0)
-            total = total + distance**self.order * polynomial(piece, distance)
+            distance = z - knot if self.order < 0 else maximum(z - knot, 0.0)
+            total = total + _term(polynomial(piece, distance), distance, self.order)
         return total
 
     def slope(self, x: Value) -> Value:
+        return self.slope_within(bounded(x, self.start, self.end))
+
+    def slope_within(self, x: Value) -> Value:
         span = self.end - self.start
         base = tuple(k * c / span for k, c in enumerate(self.base))[1:] or (0.0,)
         pieces = tuple(
             tuple(k * c / span for k, c in enumerate(piece, self.order)) for piece in self.pieces
         )
-        derivative = Spline(self.start, self.end, base, self.knots, pieces, self.order - 1)
-        return derivative.within(clip(x, self.start, self.end))
+        return Spline(self.start, self.end, base, self.knots, pieces, self.order - 1).within(x)
 
     def scaled(self, across: float, up: float) -> "Spline":
         """Return this curve with x multiplied by `across` and y by `up`."""
@@ -70,47 +76,83 @@ class Spline:
         return Spline(self.start, self.end, base, self.knots, pieces, self.order + 1)
 
 
+def _term(factor: Value, distance: Value, order: int) -> Value:
+    return factor / distance**-order if order < 0 else factor * distance**order
+
+
 def _floats(values: Iterable[float]) -> tuple[float, ...]:
     return tuple(float(value) for value in values)
 
 
 def least_squares(
-    x: Array, y: Array, degree: int, knots: Iterable[float] = (), weight: Value = 1.0
+    x: Array,
+    y: Array,
+    degree: int,
+    knots: Iterable[float] = (),
+    weight: Value = 1.0,
+    order: int | None = None,
 ) -> Spline:
     """Fit a spline of this degree, with knots given from 0 to 1, to points in rising x."""
-    z, knots = (x - x[0]) / (x[-1] - x[0]), _floats(knots)
-    basis = np.column_stack(
-        [z**k for k in range(degree + 1)] + [np.maximum(z - knot, 0) ** degree for knot in knots]
-    )
-    weighted = basis * np.broadcast_to(weight, z.shape)[:, None]
+    knots, order = _floats(knots), order or degree
+    weighted = _basis(x, degree, knots, order) * np.broadcast_to(weight, x.shape)[:, None]
     norms = np.linalg.norm(weighted, axis=0)
     solution = np.linalg.lstsq(weighted / norms, y * weight, rcond=None)[0] / norms
     pieces = tuple((float(c),) for c in solution[degree + 1 :])
-    return Spline(float(x[0]), float(x[-1]), _floats(solution[: degree + 1]), knots, pieces, degree)
+    return Spline(float(x[0]), float(x[-1]), _floats(solution[: degree + 1]), knots, pieces, order)
+
+
+def _basis(x: Array, degree: int, knots: Value, order: int) -> Array:
+    z = ((x - x[0]) / (x[-1] - x[0]))[:, None]
+    distances = z - knots if order < 0 else np.maximum(z - knots, 0)
+    return np.hstack([z ** np.arange(degree + 1), distances**order])
 
 
 def approximate(x: Array, y: Array, tolerance: Value) -> Spline:
-    """Return the simplest spline found that stays within `tolerance` of a well-sampled function.
+    """Return the cheapest curve found that stays within `tolerance` of a well-sampled function.
 
     >>> x = np.linspace(0, 3, 200)
     >>> bool(abs(approximate(x, np.exp(x), 1e-6)(1.0) - np.e) < 1e-6)
     True
     """
-    for degree in range(_DEGREE + 3):
-        spline = least_squares(x, y, degree, weight=1 / tolerance)
+    weight = np.broadcast_to(1 / tolerance, x.shape)
+    polynomials = (least_squares(x, y, degree, weight=weight) for degree in range(_DEGREE + 3))
+    for spline in chain(polynomials, _with_poles(x, y, weight), _with_knots(x, y, weight)):
         if np.all(np.abs(spline.within(x) - y) <= tolerance):
             return spline
+    return interpolate(x, y, tolerance / 2)  # a function with corners needs a local curve
+
+
+def _with_poles(x: Array, y: Array, weight: Array) -> Iterator[Spline]:
+    """A parabola with ever more poles, which follow a steep end at a fraction of a knot's cost.
+
+    They are double poles, so that the integral needs no logarithm.
+    """
+    columns = np.column_stack([_basis(x, 2, _POLES, -2), y]) * weight[:, None]
+    parabola, poles = columns[:, :3], columns[:, 3:]
+
+    def best_beside(others: list[int]) -> int:
+        taken = np.linalg.qr(np.hstack([parabola, poles[:, others]]))[0]
+        left = poles - taken @ (taken.T @ poles)
+        gains = np.abs(left[:, -1] @ left[:, :-1]) / (np.linalg.norm(left[:, :-1], axis=0) + 1e-300)
+        gains[others] = -1
+        return int(gains.argmax())
+
+    chosen: list[int] = []
+    for count in range(1, _MOST_POLES + 1):
+        chosen.append(best_beside(chosen))
+        for _ in range(3 * count):
+            chosen = [*chosen[1:], best_beside(chosen[1:])]
+        yield least_squares(x, y, 2, _POLES[chosen], weight, order=-2)
+
+
+def _with_knots(x: Array, y: Array, weight: Array) -> Iterator[Spline]:
     z, edges = (x - x[0]) / (x[-1] - x[0]), np.array([0.0, 1.0])
     for _ in range(_MOST_KNOTS):
-        spline = least_squares(x, y, _DEGREE, edges[1:-1], 1 / tolerance)
-        error = np.abs(spline.within(x) - y) / tolerance
-        if error.max() <= 1:
-            return spline
+        yield (spline := least_squares(x, y, _DEGREE, edges[1:-1], weight))
         # Halve the interval with the most error, of those that still hold enough samples.
-        squares = np.histogram(z, edges, weights=error**2)[0]
+        squares = np.histogram(z, edges, weights=((spline.within(x) - y) * weight) ** 2)[0]
         worst = int(np.argmax(np.where(np.histogram(z, edges)[0] >= 12, squares, 0)))
         edges = np.insert(edges, worst + 1, edges[worst : worst + 2].mean())
-    return interpolate(x, y, tolerance / 2)  # a function with corners needs a local curve
 
 
 def interpolate(x: Array, y: Array, tolerance: Value) -> Spline:

@@ -6,7 +6,7 @@ from typing import Literal
 
 import casadi
 
-from loopsim.correlations.maths import Value, exp, maximum
+from loopsim.correlations.maths import Value, bounded, exp, maximum
 from loopsim.correlations.splines import Spline
 from loopsim.correlations.two_phase import Phases
 from loopsim.inputs.dimensions import ATMOSPHERE, TEMPERATURE
@@ -99,26 +99,33 @@ class Liquid:
 
     def state(self, pressure: Value, temperature: Value) -> FluidState:
         excess = pressure - self.datum_pressure
-        density_gain = self.density_gain(temperature)
-        enthalpy_gain = self.enthalpy_gain(temperature)
+        inside = bounded(temperature, self.span.low, self.span.high)
         log_viscosity = self.log_viscosity(temperature)
         if self.log_viscosity_gain is not None:
-            log_viscosity = log_viscosity + excess * self.log_viscosity_gain(temperature)
+            log_viscosity = log_viscosity + excess * self.log_viscosity_gain.within(inside)
 
-        def per_kelvin(at_datum: Spline, gain: Spline) -> Value:
-            return at_datum.slope(temperature) + excess * gain.slope(temperature)
+        def with_slopes(*fits: Spline) -> tuple[Value, Value, Value]:
+            """A property, and its slopes per kelvin and per pascal. It goes on straight."""
+            slope, gain_slope = (fit.slope_within(inside) for fit in fits)
+            at_datum, gain = (
+                fit.within(inside) + each * (temperature - inside)
+                for fit, each in zip(fits, (slope, gain_slope), strict=True)
+            )
+            return at_datum + excess * gain, slope + excess * gain_slope, gain
 
+        density, per_kelvin, per_pascal = with_slopes(self.density, self.density_gain)
+        enthalpy, heat_capacity, enthalpy_gain = with_slopes(self.enthalpy, self.enthalpy_gain)
         return FluidState(
             pressure=pressure,
             temperature=temperature,
-            density=self.density(temperature) + excess * density_gain,
-            enthalpy=self.enthalpy(temperature) + excess * enthalpy_gain,
+            density=density,
+            enthalpy=enthalpy,
             viscosity=exp(log_viscosity),
             conductivity=self.conductivity(temperature),
             vapour_pressure=self.vapour_pressure(temperature),
-            heat_capacity=per_kelvin(self.enthalpy, self.enthalpy_gain),
-            density_per_kelvin=per_kelvin(self.density, self.density_gain),
-            density_per_pascal=density_gain,
+            heat_capacity=heat_capacity,
+            density_per_kelvin=per_kelvin,
+            density_per_pascal=per_pascal,
             enthalpy_per_pascal=enthalpy_gain,
             log_viscosity_per_kelvin=self.log_viscosity.slope(temperature),
         )
