@@ -27,7 +27,7 @@ from loopsim.solver.result import Notice, Result, SolverError, StoppedEarly
 from loopsim.solver.steady import solve_steady
 
 # Each crossing of the saturation line is costly, and the mass is kept there by other means.
-_LIQUID_TOLERANCE, _BOILING_TOLERANCE = 1e-7, 1e-5
+_LIQUID_TOLERANCE, _BOILING_TOLERANCE = 1e-6, 1e-5
 _LATE = (
     "{} has a schedule that changes until {}, after the run has ended. This steady state is "
     "that of its last value. Cut the schedule short, or lengthen run.duration."

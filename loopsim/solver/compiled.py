@@ -13,16 +13,40 @@ from casadi import MX, SX
 from loopsim.correlations.splines import Array
 from loopsim.network.equations import Equations, assemble
 from loopsim.network.plan import Plan
+from loopsim.solver.columns import in_columns
 
-# Where a segment is sampled, from 0 to 1. Each interval is a fixed share longer than the last,
-# so that segments which grow by GROWTH sample the logarithm of time evenly.
-GROWTH = 30.0
-GRID = (GROWTH ** np.linspace(0, 1, 81) - 1) / (GROWTH - 1)
-GRID[-1] = 1.0
+# No gap between a segment's samples is more than this share of it. Soon after a jump, where all
+# moves fast, none is more than the second share of the time since.
+_WIDEST_GAP, _GAP_OF_AGE = 0.01, 0.045
+# Each grid begins a hundred times finer than the last. CasADi skips gaps below 1e-9.
+_FIRST_GAPS = (1e-2, 1e-4, 1e-6, 1e-8)
+# So a segment may be this many times as long as the time since the last jump.
+FARTHEST_REACH = _GAP_OF_AGE / _FIRST_GAPS[-1]
 
-_MOST_STEPS_BETWEEN_SAMPLES = 1000
+_MOST_STEPS_BETWEEN_SAMPLES = 200
+# At the fifth order, the waves of temperature that run round a ring hold the step back.
+_HIGHEST_ORDER = 4
+# Smaller models have too few cells to gain from `in_columns`.
+_FEWEST_STATES_FOR_COLUMNS = 100
+OBSERVED = ("signals", "margins")
 _MOST_MODELS = 16
 _MODELS: OrderedDict[Hashable, "Compiled"] = OrderedDict()
+
+
+def _grid(first_gap: float) -> Array:
+    points = [0.0]
+    while points[-1] < 1 - 1e-9:
+        points.append(points[-1] + min(first_gap + _GAP_OF_AGE * points[-1], _WIDEST_GAP))
+    return np.array(points) / points[-1]
+
+
+# Where a segment may be sampled, from 0 to 1.
+GRIDS = tuple(map(_grid, _FIRST_GAPS))
+
+
+def grid_for(length: float, age: float) -> int:
+    """The coarsest of the GRIDS for a segment that begins `age` after the last jump."""
+    return sum(gap * length > _GAP_OF_AGE * age for gap in _FIRST_GAPS[:-1])
 
 
 def call(function: Any, *arguments: Any) -> list[Array]:
@@ -72,8 +96,21 @@ class Compiled:
         self.derive = casadi.Function(
             "derive", [eq.numbers], [casadi.vertcat(eq.numbers, *meanings)]
         )
-        self._integrators: dict[float, Any] = {}
+        self._integrators: dict[tuple[float, int], Any] = {}
         self._functions: dict[tuple[tuple[str, ...], int], Any] = {}
+        # All integrators share the equations, and the functions that CasADi makes of them.
+        self._segment: Any = None
+        self._kernels: dict[str, Any] = {}
+        self._steps, self._is_in_columns = 0, False
+
+    def warm_up(self) -> None:
+        """Before a run: once a model of many cells has had some use, spend time to save more."""
+        count = self.equations.states.numel()
+        if self._is_in_columns or not _FEWEST_STATES_FOR_COLUMNS <= count <= self._steps:
+            return
+        self._kernels |= {name: in_columns(self._kernels[name], 1) for name in ("daeF", "jacF")}
+        self._functions = {(OBSERVED, 1): in_columns(self.function(OBSERVED), 0)}
+        self._integrators, self._is_in_columns = {}, True
 
     def function(self, names: tuple[str, ...], count: int = 1) -> Any:
         """(states, inputs, slopes, constants) -> the named columns, for `count` samples at once."""
@@ -89,17 +126,14 @@ class Compiled:
         return self._functions[names, count]
 
     def integrate(
-        self, tolerance: float, states: Array, parameters: Array
+        self, tolerance: float, grid: int, states: Array, parameters: Array
     ) -> tuple[Array, Array, int]:
-        """Return states and summed exchanges at GRID[1:], as far as it got, and the steps taken.
+        """Return states and summed exchanges on one of the GRIDS, as far as it got, and the steps.
 
         `parameters` are the inputs at the start, their slopes, the constants, the unit in which
         each exchange is summed, and the duration.
         """
-        if tolerance not in self._integrators:
-            self._integrators[tolerance] = self._integrator(tolerance)
-        integrator = self._integrators[tolerance]
-        count = len(GRID) - 1
+        integrator, count = self._integrator(tolerance, grid), len(GRIDS[grid]) - 1
         path = np.full((count, len(states)), np.nan)
         sums = np.zeros((count, self.equations.exchanges.numel()))
         arguments = {integrator.index_in("x0"): states, integrator.index_in("p"): parameters}
@@ -110,13 +144,32 @@ class Compiled:
             steps = buffer.stats()["nsteps"]
         good = np.isfinite(path).all(axis=1) & np.isfinite(sums).all(axis=1)
         reached = count if good.all() else int(good.argmin())
-        return (
-            path[:reached],
-            sums[:reached],
-            steps + _MOST_STEPS_BETWEEN_SAMPLES * (reached < count),
-        )
+        steps += _MOST_STEPS_BETWEEN_SAMPLES * (reached < count)
+        self._steps += steps
+        return path[:reached], sums[:reached], steps
 
-    def _integrator(self, tolerance: float) -> Any:
+    def _integrator(self, tolerance: float, grid: int) -> Any:
+        if (tolerance, grid) not in self._integrators:
+            options = {
+                "reltol": tolerance,
+                "abstol": tolerance,
+                "quad_err_con": True,
+                "max_order": _HIGHEST_ORDER,
+                "max_num_steps": _MOST_STEPS_BETWEEN_SAMPLES,
+                "disable_internal_warnings": True,
+                "show_eval_warnings": False,
+                "linear_solver_options": {"eps": 0.0},
+                "cache": self._kernels,
+            }
+            segment = self._write_segment() if self._segment is None else self._segment
+            made = casadi.integrator("loop", "cvodes", segment, 0.0, GRIDS[grid][1:], options)
+            self._segment = made.oracle()
+            self._kernels = {name: made.get_function(name) for name in ("daeF", "jacF", "quadF")}
+            self._integrators[tolerance, grid] = made
+        return self._integrators[tolerance, grid]
+
+    def _write_segment(self) -> dict[str, SX]:
+        """The equations of one segment, whose time runs from 0 to 1."""
         eq = self.equations
         progress, duration, start = (
             SX.sym("progress"),
@@ -129,23 +182,13 @@ class Compiled:
             [start + eq.slopes * (progress * duration)],
         )
         units = SX.sym("units", exchanges.numel())
-        problem = {
+        return {
             "t": progress,
             "x": eq.states,
             "p": casadi.vertcat(start, eq.slopes, self._constants, units, duration),
             "ode": rates * duration,
             "quad": exchanges * duration / units,
         }
-        options = {
-            "reltol": tolerance,
-            "abstol": tolerance,
-            "quad_err_con": True,
-            "max_num_steps": _MOST_STEPS_BETWEEN_SAMPLES,
-            "disable_internal_warnings": True,
-            "show_eval_warnings": False,
-            "linear_solver_options": {"eps": 0.0},
-        }
-        return casadi.integrator("loop", "cvodes", problem, 0.0, GRID[1:], options)
 
     @cached_property
     def jacobian(self) -> Any:

@@ -10,7 +10,7 @@ from loopsim.correlations.splines import Array
 from loopsim.network.part import TEMPERATURE_SCALE
 from loopsim.network.plan import Plan
 from loopsim.network.symbols import numbers_of
-from loopsim.solver.compiled import GRID, call, compile_plan
+from loopsim.solver.compiled import GRIDS, OBSERVED, call, compile_plan, grid_for
 
 
 @dataclass(frozen=True)
@@ -59,10 +59,12 @@ class Stretch:
     states: Array
     sums: Array
     steps: int
+    # How long the gap is that the solver could not cross.
+    failed_gap: float | None
 
     @property
     def is_whole(self) -> bool:
-        return len(self.time) == len(GRID)
+        return self.failed_gap is None
 
 
 class Problem:
@@ -100,27 +102,32 @@ class Problem:
         sums = np.zeros((1, self.equations.exchanges.numel()))
         return Samples(np.zeros(1), states[None], sums, *seen)
 
-    def advance(self, start: Samples, end: float) -> Stretch:
-        """Integrate from the last sample of `start` to `end`, with no corner between them."""
+    def advance(self, start: Samples, end: float, age: float = math.inf) -> Stretch:
+        """Integrate from the last sample of `start` to `end`, with no corner between them.
+
+        The samples are evenly spaced, unless the `age` of the last jump in an input is short.
+        """
         time, states, sums = float(start.time[-1]), start.states[-1], start.sums[-1]
         inputs = self.inputs(time)
         parameters = np.concatenate(
             [inputs.levels, inputs.slopes, self.constants, self._sum_units, [end - time]]
         )
-        path, gains, steps = self.compiled.integrate(self.tolerance, states, parameters)
-        times = np.append(time + GRID[:-1] * (end - time), end)[: len(path) + 1]
+        grid = grid_for(end - time, age)
+        path, gains, steps = self.compiled.integrate(self.tolerance, grid, states, parameters)
+        times = np.append(time + GRIDS[grid][:-1] * (end - time), end)
         return Stretch(
             inputs,
-            times,
+            times[: len(path) + 1],
             np.vstack([states, path]),
             np.vstack([sums, sums + gains * self._sum_units]),
             steps,
+            failed_gap=next(iter(np.diff(times[len(path) :]).tolist()), None),
         )
 
     def observe(self, stretch: Stretch, rows: Any) -> Samples:
         """Add signals and margins to some rows, up to the first that is not all numbers."""
         time, states, inputs = stretch.time[rows], stretch.states[rows], stretch.inputs
-        function = self.compiled.function(("signals", "margins"), len(time))
+        function = self.compiled.function(OBSERVED, len(time))
         seen = call(function, states, inputs.at(time), inputs.slopes, self.constants)
         samples = Samples(time, states, stretch.sums[rows], *seen)
         good = np.isfinite(samples.signals).all(axis=1)

@@ -62,7 +62,7 @@ def with_true_peaks(problem: Problem, samples: Samples) -> Samples:
         stretch = problem.advance(samples[row : row + 1], float(time[row + 1]))
         if not stretch.is_whole:
             continue
-        closer = problem.observe(stretch, slice(1, -1))
+        closer = problem.observe(stretch, slice(2, -1, 3))
         values = np.hstack([closer.signals, -closer.signals])
         beaten = values.max(axis=0, initial=-np.inf) > best + doubt / 20
         if beaten.any():

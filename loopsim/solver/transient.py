@@ -1,5 +1,6 @@
 """The run from rest, in segments, so that stops, progress and partial results work."""
 
+import math
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -14,17 +15,22 @@ from loopsim.network.elements import Alarm
 from loopsim.network.part import TEMPERATURE_SCALE
 from loopsim.solver import sampling, settling
 from loopsim.solver.alarms import Event, Watch, crossing_time
-from loopsim.solver.compiled import GROWTH
+from loopsim.solver.compiled import FARTHEST_REACH
 from loopsim.solver.outcome import Ledger, Outcome, Status
 from loopsim.solver.problem import Inputs, Problem, Samples
 
 Progress = Callable[[float], None]
 
 MOST_STORED_VALUES = 50_000_000
-# The first segment after a jump. No shorter one is split further to resolve it.
-_OPENING = 0.03
-# What is integrated past a bend is thrown away, and bends come in company: so regrow slowly.
-_GROWTH_AFTER_A_BEND, _RECOVERY = 2.0, 1.4
+# No shorter segment is split further to resolve it.
+_SHORTEST = 0.03
+# What a jump sets off takes at least this long.
+_QUICKEST = 1e-3
+# Each restart costs steps, so one segment spans a calm stretch. But what is integrated past a bend
+# is thrown away, and bends come in company: so regrow slowly, and open the next jump with care.
+_GROWTH, _GROWTH_AFTER_A_BEND, _RECOVERY, _CAREFUL_OPENING = 30.0, 2.0, 1.4, 1.0
+# The segment after a bend or a failure, in gaps of the samples that missed it.
+_CLOSER_LOOK = 6.0
 _MOST_FAILURES_IN_A_ROW = 12
 # The widest gap between samples, as shares of: the time since a jump, that between two corners
 # of the schedules, and the run.
@@ -71,9 +77,10 @@ class Run:
         self.steady_time: float | None = None
         self.stop: Event | None = None
         self._allowed = settling.allowed_distances(problem, steady_tolerance)
+        problem.compiled.warm_up()
         self._pieces = [problem.start()]
         self._scales = np.ones(len(self._allowed))
-        self._length, self._growth = _OPENING, GROWTH
+        self._length, self._growth, self._is_calm = math.inf, _GROWTH, True
         self._last_jump = self._last_corner = 0.0
         self._failures = self._stored = self._steps = 0
 
@@ -98,7 +105,7 @@ class Run:
                     break
                 self._next_segment()
                 if self.until_steady and not (self.watch.stop or self.stop) and self._has_settled():
-                    self._keep(self.samples.time <= max(self.steady_time or 0.0, _OPENING))
+                    self._keep(self.samples.time <= max(self.steady_time or 0.0, _SHORTEST))
                     self._watch_again()
                     break
                 if progress is not None:
@@ -110,26 +117,28 @@ class Run:
         problem, start = self.problem, self.time
         inputs = problem.inputs(start)
         goal = min(inputs.corner, self.duration)
-        length = min(self._length, max(self.duration / 6, _OPENING))
+        age = start - self._last_jump + _QUICKEST
+        length = min(self._length, FARTHEST_REACH * age, max(self.duration / 2, _SHORTEST))
         end = goal if start + 1.3 * length >= goal else start + length
-        stretch = problem.advance(self._pieces[-1], end)
+        stretch = problem.advance(self._pieces[-1], end, age)
         last = len(stretch.time) - 1
         self._steps += stretch.steps + 1
         self._scales = np.maximum(self._scales, np.abs(stretch.states[0]))
 
-        bend = sampling.first_sharp_bend(stretch, self._scales) if length > _OPENING else None
-        if bend is not None and end - start > _OPENING:
-            last, self._growth = bend - 1, _GROWTH_AFTER_A_BEND
-            self._length = max(1.5 * (stretch.time[bend + 1] - stretch.time[last]), _OPENING)
-        elif stretch.is_whole:
+        is_long = min(length, end - start) > _SHORTEST
+        bend = sampling.first_sharp_bend(stretch, self._scales) if is_long else None
+        if bend is not None:
+            last = bend - 1
+            self._slow_down(max(_CLOSER_LOOK * (stretch.time[bend] - stretch.time[last]), _SHORTEST))
+        elif stretch.failed_gap is None:
             self._failures = 0
-            self._length = max(length, (end - start) * self._growth)
-            self._growth = min(self._growth * _RECOVERY, GROWTH)
+            self._length = max(self._length, (end - start) * self._growth)
+            self._growth = min(self._growth * _RECOVERY, _GROWTH)
         else:
-            self._fail(end - start)
+            self._fail(stretch.failed_gap)
 
         between_corners = _GAP_BETWEEN_CORNERS * (inputs.corner - self._last_corner)
-        gaps = _GAP_SINCE_JUMP * (stretch.time - self._last_jump + _OPENING / 30)
+        gaps = _GAP_SINCE_JUMP * (stretch.time - start + age)
         gaps = np.minimum(gaps, min(between_corners, _GAP_OF_RUN * self.duration))
         rows = sampling.needed_rows(stretch, last, self._scales, gaps)
         rows = rows[stretch.time[rows] > stretch.time[rows - 1]]
@@ -144,9 +153,12 @@ class Run:
         if self.time == inputs.corner:
             self._turn_corner(inputs)
 
-    def _fail(self, length: float) -> None:
+    def _slow_down(self, length: float) -> None:
+        self._length, self._growth, self._is_calm = length, _GROWTH_AFTER_A_BEND, False
+
+    def _fail(self, gap: float) -> None:
         self._failures += 1
-        self._length, self._growth = length / 10, _GROWTH_AFTER_A_BEND
+        self._slow_down(_CLOSER_LOOK * gap)
         if self._failures >= _MOST_FAILURES_IN_A_ROW or self._length < 1e-12 * self.time:
             # A liquid that has begun to boil is the likelier cause.
             self.watch.raise_pending(self.time)
@@ -161,7 +173,8 @@ class Run:
         if np.any(
             np.abs(leaving - arriving) > 1e-6 * np.maximum(np.abs(before.levels), np.abs(arriving))
         ):
-            self._last_jump, self._length, self._growth = self.time, _OPENING, GROWTH
+            self._length = math.inf if self._is_calm else _CAREFUL_OPENING
+            self._last_jump, self._growth, self._is_calm = self.time, _GROWTH, True
 
     def _blame(self, alarm: Alarm) -> Event:
         return Event(self.problem.busiest_part(self._pieces[-1]), alarm, self.time)
