@@ -75,12 +75,27 @@ def test_a_relief_valve_does_not_chatter(kv, with_gas):
         "relief": ReliefValve(kv=kv, opening_pressure=5e5),
     }
     gas = {"gas": Accumulator(volume=1e-4, gas_volume=1e-4)} if with_gas else {}
-    result = scenario(
-        ["tank -> feed -> line -> relief -> tank", *["feed -> gas"] * with_gas], parts | gas, 20.0
-    ).simulate()
+    paths = ["tank -> feed -> line -> relief -> tank", *["feed -> gas"] * with_gas]
+    # The larger valve opens by 0.7 %, and the usual tolerance would add turns of its own.
+    result = scenario(paths, parts | gas, 20.0, run={"tolerance": 1e-9}).simulate()
     assert 5e5 < result["relief.pressure_drop"][-1] < 5.5e5
     assert np.ptp(result["relief.opening"][result.time > 10]) < 1e-5
     assert turns(result["relief.opening"]) < 20
+
+
+@pytest.mark.parametrize("scale", [0.01, 1.0, 1000.0])
+def test_two_valves_that_shut_in_a_row_hold_a_pressure_between_those_around_them(scale):
+    shuts = {"at": [0.0, 1.0], "values": [1, 0], "shape": "step"}
+    parts = {
+        "high": Boundary(pressure=8e5, temperature=ROOM),
+        "valve": Valve(kv=1e-3 * scale, opening=shuts, response_time=0.2),
+        "relief": ReliefValve(kv=5e-3 * scale, opening_pressure=1e5),
+        "low": Boundary(pressure=5e5, temperature=ROOM),
+    }
+    result = scenario("high -> valve -> relief -> low", parts, 100.0).simulate()
+    between = result["valve.outlet_pressure"][result.time > 1]
+    assert between.min() > 4.9e5 and between.max() < 8.1e5
+    assert abs(result["relief.flow"][-1]) < 1e-11 * scale
 
 
 def test_a_check_valve_shuts_cleanly_when_its_pump_trips():

@@ -25,6 +25,8 @@ _MOST_DAMPING, _FASTEST_COLLAPSE = 1.0, 5.0
 _CHARGE_TIME = 1.0
 # Keep a junction's mixing and pressure defined when nothing flows, or nothing can.
 _NO_FLOW, _NO_ADMITTANCE = 1e-12, 1e-20
+# With less coupling than this in all, the valves around a junction have shut it in.
+_LEAST_HOLD = 1e-3
 
 
 @dataclass(frozen=True)
@@ -178,7 +180,13 @@ def _solve_junction(
     forced = [branch.sign * _forced(branch.face) for branch in branches]
     pull = sum(weight * head for weight, head in zip(weights, heads, strict=True)) + sum(forced)
     level = pull / sum(weights)
-    network.definitions += [(branch.port.pressure, datum + level) for branch in branches]
+    shown = level
+    if branches[-1].face.coupling is not None:
+        # Between shut valves only round-off would set it, so it fades to the mean of theirs.
+        hold = sum(_admittance(branch.face) * branch.face.inertance for branch in branches)
+        mean = sum(heads) / len(heads)
+        shown = mean + (level - mean) * hold**2 / (hold**2 + _LEAST_HOLD**2)
+    network.definitions += [(branch.port.pressure, datum + shown) for branch in branches]
     return {
         branch.face: branch.sign * (weight * (head - level) + force)
         for branch, weight, head, force in zip(branches, weights, heads, forced, strict=True)

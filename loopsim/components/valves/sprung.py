@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from loopsim.components.base import register
 from loopsim.components.valves.throttle import AnyValve, Trim, throttle
+from loopsim.correlations import smoothing
 from loopsim.correlations.maths import clip, maximum
 from loopsim.inputs import dimensions as dim
 from loopsim.inputs.parameters import Duration, PressureDifference, Quantity
@@ -14,6 +15,8 @@ from loopsim.inputs.problems import KeyedError
 from loopsim.network.part import Part
 
 _ACCUMULATION, _NARROWEST_BAND = 0.1, 200.0
+# Over this opening it leaves its seat gently, or it would chatter when it only weeps.
+_LIFT_OFF = 0.03
 
 _Difference = Annotated[float, Quantity(dim.PRESSURE_DIFFERENCE, least=0)]
 
@@ -43,7 +46,7 @@ class _Sprung(AnyValve):
             part.ports["inlet"].pressure - part.ports["outlet"].pressure - self.opening_pressure
         )
         opening = trim.follow(part, clip(excess / band, 0.0, 1.0), start=0.0)
-        throttle(self.passage(part), self.kv, trim.share(opening))
+        throttle(self.passage(part), self.kv, trim.share(smoothing.onset(opening, _LIFT_OFF)))
 
 
 @register("check_valve")

@@ -24,6 +24,9 @@ from loopsim.network.plan import Buildable
 _KV_DENSITY, _KV_DROP = 1000.0, 1e5
 # Over this last stretch an equal-percentage valve leaves its law, to shut tight.
 _SEATING = 0.02
+# The share of Kv below which a gap is narrow. Were it larger, a big valve's flow would coast on
+# as it shuts. Were it smaller, the solver's error in a shut valve's flow would show as pressure.
+_NARROW = 0.01
 
 VALVE_SIGNALS = TWO_PORT_SIGNALS | {"opening": Signal(dim.FRACTION, "where the valve stands")}
 Opening = Annotated[Varying, Scheduled(dim.FRACTION, least=0, most=1)]
@@ -32,12 +35,13 @@ Opening = Annotated[Varying, Scheduled(dim.FRACTION, least=0, most=1)]
 def gate(face: Face, kv: Value, share: Value) -> Value:
     """Let a face shut, and return k such that its loss, k m |m| / ρ, is that of `share` of Kv.
 
-    The momentum balance is multiplied through by the share, which is thus never a divisor.
-    The face's inertance then grows as it shuts, as a real gap's does.
+    In a narrow gap the momentum balance is multiplied through by the share, which is thus never
+    a divisor. The face's inertance then grows as it shuts, as a real gap's does.
     """
     gap = smoothing.magnitude(share, smoothing.OPENING_WIDTH)
-    stiffness = _KV_DROP / (_KV_DENSITY * kv**2) / gap
-    face.coupling = share**2 / gap
+    divisor = gap * smoothing.magnitude(share, _NARROW)
+    stiffness = _KV_DROP / (_KV_DENSITY * kv**2) / divisor
+    face.coupling = share**2 / divisor
     face.pressure_gain -= stiffness * (smoothing.OPENING_WIDTH * kv / 2) * face.mass_flow
     return stiffness
 
