@@ -1,18 +1,21 @@
-"""Seeded random loops that are valid, and often unkind."""
+"""Seeded random loops that are valid, and often unkind.
+
+`python tests/random_networks.py` runs a thousand, and prints how they end. `200 300` picks seeds.
+"""
+
+import multiprocessing
+import sys
+import warnings
+from collections import Counter
 
 import numpy as np
 
 import loopsim
+from loopsim.fluids.catalogue import find_liquid, fluid_names
 
-TEMPERATURES = {
-    "water": (280, 350),
-    "ammonia": (210, 270),
-    "lz-tk-2": (185, 330),
-    "rm-oil": (235, 450),
-    "glycerol-85": (275, 350),
-    "ethylene-glycol-50": (245, 350),
-    "mil-prf-5606": (225, 400),
-}
+MOST_SECONDS = 60
+PHYSICAL_STOPS = ("boiling", "chugging", "freezing", "fluid_range", "empty", "overpressure")
+MAY_BOIL = ("water", "ammonia", "ethanol")
 METHODS = ("losses", "losses", "losses", "none", "kraeva", "hi", "gulich", "ksb")
 
 
@@ -21,12 +24,17 @@ class RandomLoop:
         self.random = np.random.default_rng(seed)
         self.flow, self.head = self.around(1e-3, 1e3), self.around(20, 3)
         self.duration = self.around(300, 30)
-        self.fluid = str(self.random.choice(list(TEMPERATURES)))
-        self.temperature = self.random.uniform(*TEMPERATURES[self.fluid])
+        self.fluid = str(self.random.choice(fluid_names()))
+        self.liquid = find_liquid(self.fluid)
+        self.temperature = self.in_range()
         self.components = {}
 
     def around(self, value, spread):
         return float(value * spread ** self.random.uniform(-1, 1))
+
+    def in_range(self):
+        span = self.liquid.span
+        return self.random.uniform(max(span.low, self.liquid.freezing_point or 0), span.high)
 
     def chance(self, probability):
         return self.random.random() < probability
@@ -79,6 +87,8 @@ class RandomLoop:
 
     def loss(self):
         drop, choice = self.around(3e3 * self.head, 5), self.random.random()
+        if choice < 0.1:
+            return self.add("orifice", diameter=(self.flow / (drop / 2e3) ** 0.5) ** 0.5)
         if choice < 0.35:
             exponent = float(self.random.choice([1, 1.75, 2]))
             return self.add("resistance", flow=self.flow, pressure_drop=drop, exponent=exponent)
@@ -113,7 +123,7 @@ class RandomLoop:
         return self.add("cold_plate", tubes=tubes, plate=plate, power=power, cells=3)
 
     def cooler(self):
-        sink = self.random.uniform(*TEMPERATURES[self.fluid])
+        sink = self.in_range()
         return self.add(
             "cooler", conductance=self.around(2e5, 5) * self.flow, sink_temperature=sink
         )
@@ -131,7 +141,7 @@ class RandomLoop:
         )
 
     def scenario(self):
-        pressure = self.around(10e5, 2)
+        pressure = self.around(10e5, 2) + float(self.liquid.vapour_pressure(self.temperature))
         ring = [self.pump(), self.loss(), self.cooler()]
         ring += [
             make() for make in (self.loss, self.heater, self.loss, self.fitting) if self.chance(0.5)
@@ -158,12 +168,60 @@ class RandomLoop:
             volume = 5 * self.volume()
             side = self.add("accumulator", volume=volume, gas_volume=volume)
             paths.append(f"{line[1]} -> {self.loss()} -> {side}")
+        if self.chance(0.2):  # a dead end, behind a valve that stays shut
+            shut = self.add("valve", kv=self.flow, opening=0.0)
+            paths.append(f"{line[2]} -> {self.loss()} -> {shut} -> {line[1]}")
         loop = {
             "fluid": self.fluid,
             "temperature": self.temperature,
             "pressure": pressure,
             "paths": paths,
-            "boiling": self.fluid in ("water", "ammonia") and bool(self.chance(0.5)),
+            "boiling": self.fluid in MAY_BOIL and bool(self.chance(0.5)),
         }
         run = {"duration": self.duration, "until_steady": bool(self.chance(0.3))}
         return loopsim.Scenario(run=run, loops={"main": loop}, components=self.components)
+
+
+def ending(seed):
+    """How a network ends, in words that begin with "FAULT" unless all is well."""
+    with warnings.catch_warnings(action="ignore", category=loopsim.StoppedEarly):
+        try:
+            result = RandomLoop(seed).scenario().simulate()
+        except loopsim.SolverError as error:
+            return f"FAULT: {error.result.warnings[-1].code}"
+    if not all(np.isfinite(result[signal]).all() for signal in result.signals):
+        return "FAULT: not a number"
+    if max(result.summary()["balance"].values()) >= 1e-4:
+        return "FAULT: open ledger"
+    if result.status != "stopped":
+        return "finished"
+    cause = result.warnings[-1].code
+    return f"stopped: {cause}" if cause in PHYSICAL_STOPS else f"FAULT: {cause}"
+
+
+def endings(seeds):
+    """Run them in a worker, which is replaced if one hangs or crashes."""
+    pending = list(reversed(seeds))
+    while pending:
+        with multiprocessing.Pool(1) as worker:
+            while pending:
+                seed = pending.pop()
+                try:
+                    yield seed, worker.apply_async(ending, [seed]).get(MOST_SECONDS)
+                except multiprocessing.TimeoutError:
+                    yield seed, f"FAULT: no answer in {MOST_SECONDS} s"
+                    break
+
+
+def main(first=0, end=1000):
+    tally = Counter()
+    for seed, words in endings(range(first, end)):
+        tally[words] += 1
+        if words.startswith("FAULT"):
+            print(f"seed {seed}: {words}", flush=True)
+    for words, count in tally.most_common():
+        print(f"{count:5} {words}")
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

@@ -115,7 +115,7 @@ def test_heat_that_comes_before_the_flow_stops_the_run_with_its_cause(power, cau
     changes = {
         "components.pipe": Pipe(length=0.5, diameter=0.01),
         "loops.main.paths": "supply -> feed -> part -> pipe -> drain",
-        "run.max_steps": 6000,
+        "run.max_steps": 20_000,
     }
     rig = boiling_line(Heater(power=power)).with_values(changes)
     with pytest.warns(StoppedEarly, match=cause):

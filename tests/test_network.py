@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 import pytest
-from random_networks import RandomLoop
-from rigs import PLAIN, ROOM, G, codes, ledger_error, line, load, parabolic_pump, ring, scenario
+from random_networks import ending
+from rigs import PLAIN, ROOM, G, ledger_error, line, load, parabolic_pump, ring, scenario
 
 from loopsim import (
     Accumulator,
@@ -171,18 +171,6 @@ def test_a_wall_stores_its_share_of_the_heat():
     )
 
 
-@pytest.mark.filterwarnings("ignore::loopsim.StoppedEarly")
 @pytest.mark.parametrize("seed", range(40))
 def test_random_networks_finish_or_stop_for_a_physical_reason(seed):
-    result = RandomLoop(seed).scenario().simulate()
-    may_boil = any(signal.endswith(".quality") for signal in result.signals)
-    assert ledger_error(result) < (1e-4 if may_boil else 1e-5)
-    assert all(np.isfinite(result[signal]).all() for signal in result.signals)
-    if result.status == "stopped":
-        assert codes(result)[-1][0] in (
-            "boiling",
-            "freezing",
-            "fluid_range",
-            "empty",
-            "overpressure",
-        )
+    assert not ending(seed).startswith("FAULT")

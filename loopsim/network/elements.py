@@ -177,6 +177,8 @@ class Alarm:
     stops: bool = False
     # It concerns a whole loop, so only the first part to raise it is reported.
     is_shared: bool = False
+    # Raised as well if the margin turns negative again and again in a short time, however briefly.
+    if_repeated: "Alarm | None" = None
 
     def text(self, part: str | None, quote: Callable[[str], str]) -> str:
         def fill(match: re.Match[str]) -> str:

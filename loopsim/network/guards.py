@@ -77,8 +77,17 @@ def _two_phase_guards(
         "has boiled dry, and its vapour overheats without bound. Start the flow before the "
         "heat, or give it more volume."
     )
+    chugs = Alarm(
+        "chugging",
+        "boils dry and floods again every few seconds, with blows that the model does not cover. "
+        "Start the flow before the heat, or put a loss before it.",
+        stops=True,
+    )
     return [
-        (DRY_OUT_QUALITY - driest, Alarm("dry_out", dries, _BOILING_HOLD, is_shared=True)),
+        (
+            DRY_OUT_QUALITY - driest,
+            Alarm("dry_out", dries, _BOILING_HOLD, is_shared=True, if_repeated=chugs),
+        ),
         (
             loop.liquid.vapour_pressure(loop.liquid.span.high) - highest,
             Alarm("fluid_range", critical, _BOILING_HOLD, stops=True),

@@ -26,8 +26,9 @@ from loopsim.solver.outcome import Outcome
 from loopsim.solver.result import Notice, Result, SolverError, StoppedEarly
 from loopsim.solver.steady import solve_steady
 
-# Each crossing of the saturation line is costly, and the mass is kept there by other means.
-_LIQUID_TOLERANCE, _BOILING_TOLERANCE = 1e-6, 1e-5
+# The first serves nearly all runs. The second is for those whose ledgers it leaves open.
+_USUAL_TOLERANCE, _CLOSER_TOLERANCE = 1e-6, 3e-8
+_CUT_SHORT = ("interrupted", "too_long")
 _LATE = (
     "{} has a schedule that changes until {}, after the run has ended. This steady state is "
     "that of its last value. Cut the schedule short, or lengthen run.duration."
@@ -102,9 +103,7 @@ class Scenario:
 
     @cached_property
     def _problem(self) -> problem.Problem:
-        boils = any(loop.boiling for loop in self._checked.loops.values())
-        usual = _BOILING_TOLERANCE if boils else _LIQUID_TOLERANCE
-        return problem.Problem(self._planned.plan, self._run.tolerance or usual)
+        return problem.Problem(self._planned.plan, self._run.tolerance or _USUAL_TOLERANCE)
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "_problem"}
@@ -132,12 +131,21 @@ class Scenario:
         A run that stops for a physical reason gives its result so far, with a `StoppedEarly`
         warning. A failure of the solver raises a `SolverError` that holds that result.
         """
+        outcome = self._integrate(self._problem, progress)
+        is_cut_short = any(event.alarm.code in _CUT_SHORT for event in outcome.events)
+        if not (outcome.ledger.closes or is_cut_short or self._run.tolerance):
+            outcome = self._integrate(
+                problem.Problem(self._planned.plan, _CLOSER_TOLERANCE), progress
+            )
+        return self._result(outcome)
+
+    def _integrate(self, posed: problem.Problem, progress: transient.Progress | None) -> Outcome:
         settings = self._run
         run = transient.Run(
-            self._problem, settings.duration, settings.steady_tolerance, settings.until_steady
+            posed, settings.duration, settings.steady_tolerance, settings.until_steady
         )
         run.integrate(settings.max_steps, progress)
-        return self._result(run.outcome())
+        return run.outcome()
 
     def steady(self) -> Result:
         """Solve directly for the state that the run would settle in. The result has one sample.

@@ -1,5 +1,6 @@
 """Follow the margins of a run, and note the first time that each stays negative."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -8,6 +9,9 @@ import numpy as np
 from loopsim.correlations.splines import Array
 from loopsim.network.elements import Alarm
 from loopsim.solver.problem import Samples
+
+# An alarm is repeated if it comes this many times within this time.
+_REPEATS, _REPEATS_WITHIN = 8, 30.0
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,7 @@ class Watch:
     def __init__(self, alarms: Sequence[tuple[str, Alarm]], signal_names: Sequence[str]) -> None:
         self._alarms, self._signal_names = alarms, signal_names
         self._since: dict[int, float] = {}
+        self._onsets: dict[int, list[float]] = defaultdict(list)
         self._last: Samples | None = None
         self.events: dict[int, Event] = {}
 
@@ -46,6 +51,7 @@ class Watch:
         broken = samples.margins < 0
         for index in np.flatnonzero(broken.any(axis=0)).tolist():
             margin = samples.margins[:, index]
+            self._count_onsets(index, samples.time[1:][broken[1:, index] & ~broken[:-1, index]])
             for row in range(len(samples)):
                 if index in self.events:
                     break
@@ -67,6 +73,15 @@ class Watch:
                     )
                 if not broken[row, index]:
                     del self._since[index]
+
+    def _count_onsets(self, index: int, times: Array) -> None:
+        (part, alarm), onsets = self._alarms[index], self._onsets[index]
+        if alarm.if_repeated is None:
+            return
+        for time in times.tolist():
+            onsets.append(time)
+            if len(onsets) >= _REPEATS and time - onsets[-_REPEATS] < _REPEATS_WITHIN:
+                self.events.setdefault(~index, Event(part, alarm.if_repeated, time))
 
     def event(self, index: int, time: float, signals: Array) -> Event:
         part, alarm = self._alarms[index]

@@ -58,7 +58,9 @@ class _Graph:
         self.constants: dict[int, float] = {}
         reads, writes = function.instruction_input, function.instruction_output
         registers, known, results = [0] * function.sz_w(), dict[Hashable, int](), {}
-        for index, code in enumerate(map(function.instruction_id, range(function.n_instructions()))):
+        for index, code in enumerate(
+            map(function.instruction_id, range(function.n_instructions()))
+        ):
             if code == casadi.OP_OUTPUT:
                 results[tuple(writes(index))] = registers[reads(index)[0]]
                 continue

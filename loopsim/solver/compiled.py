@@ -9,6 +9,7 @@ from typing import Any
 import casadi
 import numpy as np
 from casadi import MX, SX
+from numpy.typing import NDArray
 
 from loopsim.correlations.splines import Array
 from loopsim.network.equations import Equations, assemble
@@ -37,7 +38,7 @@ def _grid(first_gap: float) -> Array:
     points = [0.0]
     while points[-1] < 1 - 1e-9:
         points.append(points[-1] + min(first_gap + _GAP_OF_AGE * points[-1], _WIDEST_GAP))
-    return np.array(points) / points[-1]
+    return np.array([point / points[-1] for point in points])
 
 
 # Where a segment may be sampled, from 0 to 1.
@@ -136,7 +137,10 @@ class Compiled:
         integrator, count = self._integrator(tolerance, grid), len(GRIDS[grid]) - 1
         path = np.full((count, len(states)), np.nan)
         sums = np.zeros((count, self.equations.exchanges.numel()))
-        arguments = {integrator.index_in("x0"): states, integrator.index_in("p"): parameters}
+        arguments = {
+            integrator.index_in("x0"): states[self._order],
+            integrator.index_in("p"): parameters,
+        }
         outputs = {integrator.index_out("xf"): path, integrator.index_out("qf"): sums}
         with _bound(integrator, arguments, outputs) as (run, buffer):
             with contextlib.suppress(RuntimeError):  # the samples before a failure are written
@@ -146,7 +150,7 @@ class Compiled:
         reached = count if good.all() else int(good.argmin())
         steps += _MOST_STEPS_BETWEEN_SAMPLES * (reached < count)
         self._steps += steps
-        return path[:reached], sums[:reached], steps
+        return path[:reached, np.argsort(self._order)], sums[:reached], steps
 
     def _integrator(self, tolerance: float, grid: int) -> Any:
         if (tolerance, grid) not in self._integrators:
@@ -158,7 +162,7 @@ class Compiled:
                 "max_num_steps": _MOST_STEPS_BETWEEN_SAMPLES,
                 "disable_internal_warnings": True,
                 "show_eval_warnings": False,
-                "linear_solver_options": {"eps": 0.0},
+                "linear_solver": "csparse",  # QR, which does not pivot, underflows at shut valves
                 "cache": self._kernels,
             }
             segment = self._write_segment() if self._segment is None else self._segment
@@ -167,6 +171,12 @@ class Compiled:
             self._kernels = {name: made.get_function(name) for name in ("daeF", "jacF", "quadF")}
             self._integrators[tolerance, grid] = made
         return self._integrators[tolerance, grid]
+
+    @cached_property
+    def _order(self) -> NDArray[np.intp]:
+        """The order of states in which a factorisation stays sparse. CSparse finds none itself."""
+        ties = casadi.jacobian_sparsity(self._columns["rates"], self.equations.states)
+        return np.array((ties + ties.T + casadi.Sparsity.diag(ties.size1())).amd(), dtype=np.intp)
 
     def _write_segment(self) -> dict[str, SX]:
         """The equations of one segment, whose time runs from 0 to 1."""
@@ -184,9 +194,9 @@ class Compiled:
         units = SX.sym("units", exchanges.numel())
         return {
             "t": progress,
-            "x": eq.states,
+            "x": eq.states[self._order],
             "p": casadi.vertcat(start, eq.slopes, self._constants, units, duration),
-            "ode": rates * duration,
+            "ode": rates[self._order] * duration,
             "quad": exchanges * duration / units,
         }
 

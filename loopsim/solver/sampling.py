@@ -39,6 +39,22 @@ def needed_rows(stretch: Stretch, last: int, scales: Array, widest_gaps: Array) 
     return rows[1:]
 
 
+def _highest_after(time: Array, values: Array, rows: NDArray[np.intp]) -> Array:
+    """How high each column could get between its row and the next.
+
+    A concave peak stays below the lines that run up to it from either side.
+    """
+    around = np.clip(rows + np.arange(-1, 3)[:, None], 0, len(time) - 1)
+    levels, gaps = np.take_along_axis(values, around, axis=0), np.diff(time[around], axis=0)
+    before, own, after = np.diff(levels, axis=0) / np.maximum(gaps, 1e-300)
+    # Where they meet, as a share of the gap. If either line is no bound, the other one rules.
+    is_concave = (before > own) & (own > after)
+    share = np.divide(own - after, before - after, out=np.ones_like(own), where=is_concave)
+    rising, falling = levels[1] + before * share * gaps[1], levels[2] - after * gaps[1]
+    highest: Array = np.where(before > own, rising, falling)
+    return highest
+
+
 def with_true_peaks(problem: Problem, samples: Samples) -> Samples:
     """Integrate again around each signal's extremes, and add the samples that beat them."""
     time, signals = samples.time, samples.signals
@@ -46,17 +62,16 @@ def with_true_peaks(problem: Problem, samples: Samples) -> Samples:
         return samples
     both = np.hstack([signals, -signals])
     tops, columns = both.argmax(axis=0), np.arange(both.shape[1])
-    inner = np.clip(tops, 1, len(time) - 2)
-    best, size = both[tops, columns], np.ptp(both, axis=0)
-    gap_before, gap_after = time[inner] - time[inner - 1], time[inner + 1] - time[inner]
-    rise, fall = best - both[inner - 1, columns], best - both[inner + 1, columns]
-    # A concave peak stays below the lines that run up to it from either side.
-    doubt = _PEAK_DOUBT * size + 10 * problem.tolerance * np.abs(best)
-    later = (tops == inner) & (rise / gap_before * gap_after > doubt)
-    earlier = (tops == inner) & (fall / gap_after * gap_before > doubt)
+    best = both[tops, columns]
+    doubt = _PEAK_DOUBT * np.ptp(both, axis=0) + 10 * problem.tolerance * np.abs(best)
+    is_inner = (tops > 0) & (tops < len(time) - 1)
+    doubted = [
+        rows[is_inner & (_highest_after(time, both, rows) > best + doubt)]
+        for rows in (tops - 1, tops)
+    ]
 
     found = [samples]
-    for row in np.union1d(inner[later], inner[earlier] - 1):
+    for row in np.union1d(*doubted):
         if time[row + 1] - time[row] < _SHORTEST_DOUBT:
             continue
         stretch = problem.advance(samples[row : row + 1], float(time[row + 1]))

@@ -24,8 +24,9 @@ Progress = Callable[[float], None]
 MOST_STORED_VALUES = 50_000_000
 # No shorter segment is split further to resolve it.
 _SHORTEST = 0.03
-# What a jump sets off takes at least this long.
-_QUICKEST = 1e-3
+# What a jump sets off takes at least the first time. Within the second, the pressures only show
+# how the damping of sound takes it up, so no sample is kept.
+_QUICKEST, _UNSEEN = 1e-3, 4e-5
 # Each restart costs steps, so one segment spans a calm stretch. But what is integrated past a bend
 # is thrown away, and bends come in company: so regrow slowly, and open the next jump with care.
 _GROWTH, _GROWTH_AFTER_A_BEND, _RECOVERY, _CAREFUL_OPENING = 30.0, 2.0, 1.4, 1.0
@@ -129,7 +130,9 @@ class Run:
         bend = sampling.first_sharp_bend(stretch, self._scales) if is_long else None
         if bend is not None:
             last = bend - 1
-            self._slow_down(max(_CLOSER_LOOK * (stretch.time[bend] - stretch.time[last]), _SHORTEST))
+            self._slow_down(
+                max(_CLOSER_LOOK * (stretch.time[bend] - stretch.time[last]), _SHORTEST)
+            )
         elif stretch.failed_gap is None:
             self._failures = 0
             self._length = max(self._length, (end - start) * self._growth)
@@ -142,6 +145,7 @@ class Run:
         gaps = np.minimum(gaps, min(between_corners, _GAP_OF_RUN * self.duration))
         rows = sampling.needed_rows(stretch, last, self._scales, gaps)
         rows = rows[stretch.time[rows] > stretch.time[rows - 1]]
+        rows = rows[(stretch.time[rows] > self._last_jump + _UNSEEN) | (rows == last)]
         if len(rows):
             new = problem.observe(stretch, rows)
             if len(new) < len(rows):
