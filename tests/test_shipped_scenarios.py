@@ -6,6 +6,7 @@ import pytest
 from rigs import ROOT, codes, ledger_error
 
 import loopsim
+from benchmarks.accuracy import CLOSE_TOLERANCE, worst_misses
 from loopsim.report.readings import Readings
 
 SCENARIOS = ROOT / "scenarios"
@@ -26,6 +27,14 @@ def test_it_runs_cleanly_and_says_that_it_is_illustrative(path):
     assert {code for code, _ in codes(result)} <= {"estimated_fluid"}
     assert ledger_error(result) < 1e-5
     assert "illustrative" in result.summary()["title"]
+
+
+@every_scenario
+def test_the_default_tolerance_gives_nothing_away(path):
+    close = loopsim.load(path).with_values({"run.tolerance": CLOSE_TOLERANCE}).simulate()
+    kelvins, share = worst_misses(as_shipped(path), close)
+    assert kelvins[0] < 0.02, kelvins
+    assert share[0] < 0.002, share
 
 
 @every_scenario

@@ -1,0 +1,93 @@
+"""loopsim against the scripts for SciPy, on the water loop, at equal accuracy.
+
+Each program's error is the largest against its own converged run, in any temperature and in the
+flow. Each script gets whichever method and tolerance reach a given error soonest.
+"""
+
+import numpy as np
+
+from benchmarks import scripts, water_loop
+from benchmarks.measure import best_time, shown, table
+
+METHODS = {"plain": ("BDF", "LSODA"), "tuned": ("BDF", "LSODA", "Radau")}
+TOLERANCES = [10 ** (-k / 2) for k in range(4, 17)]
+# In K, and as a share of the largest flow.
+ENOUGH = np.array([0.02, 0.002])
+SIGNALS = ["pump.mass_flow", "tank.temperature", "pump.temperature", "line0.outlet_temperature"]
+STATES = [0, 2, 3, scripts.LIQUID.stop - 1]
+CHANGE = {"components.heater.power": water_loop.HEATER_POWER}
+
+
+def errors(found, expected):
+    misses = np.abs(found - expected).max(axis=1)
+    return np.array([misses[1:].max(), misses[0] / expected[0].max()])
+
+
+class Loopsim:
+    def __init__(self):
+        self.scenario = water_loop.scenario()
+        self.converged = self.run(1e-10)
+        # Runs share most of their samples' times, so nothing has to be interpolated.
+        self.times = np.intersect1d(self.converged.time, self.run(None).time)
+
+    def run(self, tolerance):
+        changes = CHANGE | ({"run.tolerance": tolerance} if tolerance else {})
+        return self.scenario.with_values(changes).simulate()
+
+    def errors(self, tolerance):
+        result = self.run(tolerance)
+        times = np.intersect1d(result.time, self.converged.time)
+        assert len(times) > 0.8 * len(result.time)
+        return errors(sampled(result, times), sampled(self.converged, times))
+
+
+def sampled(result, times):
+    return np.array([np.interp(times, result.time, result[name]) for name in SIGNALS])
+
+
+def loosest(errors_at, allowed):
+    return next(each for each in TOLERANCES if np.all(errors_at(each) <= allowed))
+
+
+def main():
+    ours = Loopsim()
+
+    def solve(method, tolerance, script="tuned"):
+        return scripts.solve(method, tolerance, ours.times, script == "tuned").y[STATES]
+
+    converged = solve("BDF", 1e-10)
+    expected = sampled(ours.converged, ours.times)
+    # The scripts' liquid is rigid, so its flow starts a few milliseconds apart.
+    started = ours.times > 1
+
+    def race(script, allowed):
+        """Both scripts solve the same equations, so the quicker one finds the tolerances."""
+        entries = []
+        for method in METHODS[script]:
+            tolerance = loosest(lambda t, m=method: errors(solve(m, t), converged), allowed)
+            repeats = 5 if script == "tuned" else 2
+            seconds, found = best_time(lambda m=method, t=tolerance: solve(m, t, script), repeats)
+            apart = errors(found[:, started], expected[:, started])
+            assert np.all(apart < ENOUGH + allowed), (script, method, apart)
+            entries.append((seconds, method))
+        return min(entries)
+
+    rows = []
+    for tolerance in (None, loosest(lambda each: ours.errors(min(each, 1e-3)), ENOUGH)):
+        allowed = ENOUGH if tolerance else ours.errors(None)
+        setting = f"tolerance {tolerance:.0e}" if tolerance else "default"
+        seconds, _ = best_time(lambda tolerance=tolerance: ours.run(tolerance), repeats=20)
+        rivals = (race(script, allowed) for script in METHODS)
+        rows.append(
+            [
+                f"{allowed[0]:.1g} K, {100 * allowed[1]:.1g} %",
+                f"{shown(seconds)} ({setting})",
+                *(
+                    f"**{time / seconds:.1f}×** ({shown(time)}, {method})"
+                    for time, method in rivals
+                ),
+            ]
+        )
+    table(["error", "loopsim", "plain script", "tuned script"], rows)
+    kelvins, share = errors(converged[:, started], expected[:, started])
+    print(f"Converged, they agree to {kelvins:.1g} K and {100 * share:.1g} % of the flow.\n")

@@ -1,0 +1,35 @@
+"""What the benchmarks share: the clock, the memory, and tables in Markdown."""
+
+import resource
+import sys
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+SCENARIOS = sorted((ROOT / "scenarios").glob("*.toml"))
+
+
+def best_time(action, repeats=1):
+    """The least CPU time of an action in s, and what it returns."""
+    times = []
+    for _ in range(repeats):
+        began = time.process_time()
+        answer = action()
+        times.append(time.process_time() - began)
+    return min(times), answer
+
+
+def peak_memory():
+    """This process's, in MB."""
+    unit = 2**20 if sys.platform == "darwin" else 2**10
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+
+
+def shown(seconds):
+    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{1e3 * seconds:.3g} ms"
+
+
+def table(headings, rows):
+    for cells in [headings, ["---"] * len(headings), *rows]:
+        print(f"| {' | '.join(map(str, cells))} |")
+    print(flush=True)
