@@ -129,7 +129,12 @@ def _methods(study: Sizing, pump: str) -> Iterator[Section]:
         ]
         for method, each in others
     ]
-    note = "In the cases that set those figures. Kraeva's method is known to understate cold power."
+    for row, each in zip(rows, found.values(), strict=True):
+        row[0] += " *" * bool(each["extrapolated"])
+    note = (
+        "In the cases that set those figures; * is outside its range there. A chart's peak may be "
+        "from the first turns of a start, where none holds. Kraeva's understates cold power."
+    )
     listing = Listing(["Method", *map(_words, COMPARED)], rows, "l" + "r" * len(COMPARED))
     yield Section(f"By each viscosity method: {pump}", listing, note)
 

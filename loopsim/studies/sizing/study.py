@@ -1,6 +1,6 @@
 """The sizing study: the demand over all cases, how far the method moves it, and the candidates."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
 
 import numpy as np
@@ -115,6 +115,8 @@ class Sizing(Study):
         for name, own in chosen.items():
             figures = self._pumps[name].figures
             self._methods[name] = {own: {key: figures[key].value for key in COMPARED}}
+            warnings = [w for key in COMPARED for w in self._briefs[figures[key].case].warnings]
+            self._methods[name][own]["extrapolated"] = _is_extrapolated(name, map(vars, warnings))
             for method in (each for each in (*SIZING_METHODS, "kraeva") if each != own):
                 # Limits may name signals that only one method has.
                 changes = {f"components.{name}.viscosity_method": method, "limits": {}}
@@ -131,6 +133,8 @@ class Sizing(Study):
                 found = self._methods[name].setdefault(method, {})
                 for key in COMPARED:
                     found[key] = max(found.get(key, 0.0), run["pumps"][name]["figures"][key][0])
+                is_outside = _is_extrapolated(name, run["summary"]["warnings"])
+                found["extrapolated"] = found.get("extrapolated") or is_outside
         for name, method in sorted(lacking) if not runner.is_interrupted else ():
             self._warn("incomplete", f"By the {method} method a case of {name} stops early.", name)
         for name, own in chosen.items():
@@ -138,7 +142,8 @@ class Sizing(Study):
 
     def _warn_if_least_safe(self, pump: str, own: str) -> None:
         found = self._methods[pump]
-        for key in ("sustained_torque", "continuous_torque", "peak_torque"):
+        # A chart's peak may come from the first turns of a start, far outside its range.
+        for key in ("sustained_torque", "continuous_torque"):
             others = {m: found[m][key] for m in SIZING_METHODS if m in found and m != own}
             least, most = found[own][key], max(others.values(), default=0.0)
             if others and least <= min(others.values()) and most > (1 + _NOTABLE) * least > 0:
@@ -242,3 +247,7 @@ class Sizing(Study):
             for setting, brief, duties in zip(settings, self._briefs, self._duties, strict=True)
             for pump in rotating_pumps(self._scenario)
         ]
+
+
+def _is_extrapolated(pump: str, warnings: Iterable[Mapping[str, Any]]) -> bool:
+    return any((each["code"], each["component"]) == ("extrapolation", pump) for each in warnings)
