@@ -14,6 +14,7 @@ from loopsim.report.readings import Readings
 from loopsim.solver.result import Result
 
 _WORDS = {None: "-", True: "yes", False: "no"}
+_LONGEST_NAME = 32
 STYLES = {"good": "bold green", "caution": "bold yellow", "bad": "bold red"}
 
 
@@ -28,6 +29,9 @@ def table(
         )
     for row in rows:
         result.add_row(*(Text(cell) if isinstance(cell, str) else cell for cell in row))
+    # Where room is short, a name is the last thing to break.
+    names = result.columns[0]
+    names.no_wrap = all(len(str(cell)) <= _LONGEST_NAME for cell in names.cells)
     return result
 
 

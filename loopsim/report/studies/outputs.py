@@ -2,6 +2,7 @@
 
 import json
 import re
+import textwrap
 from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
@@ -16,9 +17,6 @@ if TYPE_CHECKING:
     from rich.console import Console
 
     from loopsim.report.studies.page import Page
-
-
-_LONGEST_NAME = 26
 
 
 def json_pieces(study: Study) -> Iterator[str]:
@@ -114,14 +112,16 @@ def print_study(console: "Console", study: Study) -> None:
             ]
             for row in listing.rows
         ]
-        headings = [
-            re.sub(r"(?<=\w)\.(?=\w)|,? (?=\[)|, ", "\n", each) for each in listing.headings
-        ]
-        shown = table(headings[: listing.narrow], rows)
+        shown = table([_stacked(each) for each in listing.headings[: listing.narrow]], rows)
         for column, side in zip(shown.columns, listing.alignment, strict=False):
             column.justify = "left" if side == "l" else "right"
-        shown.columns[0].no_wrap = all(len(row[0]) <= _LONGEST_NAME for row in rows)
         console.print(Text(f"\n{section.title}", style="bold"), shown)
         if section.note:
             console.print(Text(section.note, style="dim"))
     print_notes(console, [(each.code, each.message) for each in study.warnings], "yellow")
+
+
+def _stacked(heading: str) -> str:
+    """A narrow heading, with "pump.flow, final [L/s]" as four lines."""
+    parts = re.split(r"(?<=\w)\.(?=\w)|,? (?=\[)|, ", heading)
+    return "\n".join(textwrap.fill(part, 9, break_long_words=False) for part in parts)
