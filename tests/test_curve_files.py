@@ -103,6 +103,16 @@ def test_a_title_may_state_the_speed(curve, title):
     assert "speed" in hint_for(curve, "speed of its test", columns, speed=None)
 
 
+@pytest.mark.parametrize("title", ["Type 5 950 rpm", "1450/2900 rpm", "950 rpm or 1450 rpm"])
+def test_a_title_with_two_readings_is_asked_about(curve, title):
+    assert "speed" in hint_for(curve, "title gives", BASE | {"P2 [W]": POWERS}, title, speed=None)
+
+
+def test_a_file_with_both_head_and_pressure_rise_gets_a_hint(curve):
+    columns = BASE | {"dp [kPa]": HEADS * G, "P2 [W]": POWERS}
+    assert_is_the_pump(curve(columns, **hint_for(curve, "both head", columns)))
+
+
 def test_a_table_may_state_its_liquid(curve):
     found = curve(BASE | {"P2 [W]": POWERS, "ρ [kg/m3]": 850}, "Oil of 32 cSt", density=None)
     assert (found.density, found.viscosity.value) == pytest.approx((850, 32e-6))

@@ -18,6 +18,7 @@ from loopsim.correlations.maths import GRAVITY
 from loopsim.correlations.splines import Array
 from loopsim.fluids.liquid import Span
 from loopsim.inputs import dimensions as dim
+from loopsim.inputs.hints import with_one_hint
 from loopsim.inputs.problems import suggest
 from loopsim.inputs.tables import Table, read_table
 from loopsim.scenario.scenario import Scenario
@@ -175,7 +176,10 @@ class PumpStudy:
 
 
 def read_points(path: Path, keys: Mapping[str, Any] | None = None) -> Table:
-    return checked_points(read_table({**(keys or {}), "file": path}, POINT_COLUMNS, Path()))
+    def read(entry: Mapping[str, Any]) -> Table:
+        return checked_points(read_table(entry, POINT_COLUMNS, Path()))
+
+    return with_one_hint(read, {**(keys or {}), "file": path})
 
 
 def checked_points(table: Table) -> Table:
@@ -183,13 +187,9 @@ def checked_points(table: Table) -> Table:
     table.require("flow")
     if ("density" in table) != ("viscosity" in table):
         raise ValueError("Give both density and viscosity, or else a temperature.")
-    for first, second in (
-        ("temperature", "viscosity"),
-        ("head", "pressure_rise"),
-        ("power", "torque"),
-    ):
-        if first in table and second in table:
-            raise ValueError(f"The table has both {first} and {second}. Keep one of the two.")
+    table.refuse_both("head", "pressure_rise")
+    table.refuse_both("power", "torque")
+    table.refuse_both("viscosity", "temperature")
     for name in table.columns.keys() & {"flow", "speed", "temperature", "density", "viscosity"}:
         wrong = ~(np.abs(table[name]) < 1e9 if name in ("flow", "speed") else table[name] > 0)
         if wrong.any():

@@ -35,10 +35,17 @@ def stated(table: Table, name: str) -> list[str]:
         if values.max() > (1 + SAME_TEST) * values.min():
             raise _several_tests(table, name, values / size)
         return [f"{np.median(values) / size:.10g} {table.units[name]}"]
-    title, unit = units.plain(table.title.replace("\n", " | ")[:5000]), f"({_TITLE_UNITS[name]})"
+    return _in_title(units.plain(table.title.replace("\n", " | ")[:5000]), name)
+
+
+def _in_title(title: str, name: str) -> list[str]:
+    unit = f"({_TITLE_UNITS[name]})"
     found = re.findall(rf"(?i){_NUMBER} ?{unit}(?!\w)", title) or [
         pair[::-1] for pair in re.findall(rf"(?i)\b{unit}[\])]?[ :=]+{_NUMBER}", title)
     ]
+    # "1450/2900 rpm" has two readings, and so has "Type 5 950 rpm".
+    found += re.findall(rf"(?i)(\d{{3,6}}) ?(?:[-/]|\.\.\.|to|bis|до) ?\d+ ?{unit}", title)
+    found += re.findall(rf"(?i)(?<![=:] )(?<![=:\d])\d+ (\d{{3}}) ?{unit}", title)
     # No pump turns at 1.450 rpm, but a liquid may well have 1.002 cSt.
     marks = r" " if name == "viscosity" else r"[ .,](?=\d{3}$)"
     texts = (f"{re.sub(marks, '', number).replace(',', '.')} {unit}" for number, unit in found)

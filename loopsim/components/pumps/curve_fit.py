@@ -49,8 +49,7 @@ class CurveFit:
         self.doubts: list[str] = []
         self.table = table = at_speed(table, speed, self.remarks)
         table.require("flow")
-        if "head" in table and "pressure_rise" in table:
-            raise ValueError("The table has both head and pressure_rise. Keep one of the two.")
+        table.refuse_both("head", "pressure_rise")
         name = table.require("head", "pressure_rise")
         flows, heads = self._points(name)
         energies = heads * (GRAVITY if name == "head" else 1 / density)

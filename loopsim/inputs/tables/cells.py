@@ -43,11 +43,13 @@ def thousands_mark(sheet: Sheet, columns: Sequence[Column], decimal: str | None)
         return next((match[0].strip() for match in found if match), "")
 
     for mark, other in (",.", ".,"):
-        is_decimal = find(_DECIMAL, mark)
-        if (is_decimal and not find(_THOUSANDS, mark)) or not (cell := find(_EITHER, mark)):
+        if not (cell := find(_EITHER, mark)):
             continue
-        if find(_THOUSANDS, mark) and not is_decimal:
+        is_decimal, is_grouping = find(_DECIMAL, mark), find(_THOUSANDS, mark)
+        if is_grouping and not is_decimal:
             return mark
+        if is_decimal and not is_grouping:
+            continue
         has_other = find(_DECIMAL, other)
         if mark == "," or has_other or sheet.grid.has_continental_separator:
             raise UnclearError(

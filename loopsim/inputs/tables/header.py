@@ -15,7 +15,7 @@ from loopsim.inputs.tables.sheet import Column, Sheet
 from loopsim.inputs.tables.wanted import Wanted, is_unit
 
 _SEARCHED_ROWS = 200
-_BATCH = 2000
+_BATCH = 200  # few enough rows to stay in the processor's cache
 # A spreadsheet's "#REF!" is a damaged value, not a remark.
 _REMARK = re.compile(r"\s*#(?![^\W\da-zа-я][^\s]*[!?]|[NН]/[AД]|#)")
 

@@ -86,6 +86,13 @@ class Table:
             )
         raise ValueError(f"The table lacks a column. {remedy}")
 
+    def refuse_both(self, first: str, second: str) -> None:
+        if first in self and second in self:
+            cause = f"The table has both {first} and {second}. Keep one of the two."
+            if self.file is None:
+                raise ValueError(cause)
+            raise UnclearError(cause, columns={self.headers[second]: ""})
+
     def account(self) -> dict[str, Any]:
         """What was read, for a JSON document. The values are in SI."""
         columns: dict[str, Any] = {name: {"header": self.headers.get(name)} for name in self.texts}

@@ -36,9 +36,8 @@ def values_of(
         else:
             numbers = cells.read_numbers(sheet, numeric[meaning], thousands)
             unit = meaning.unit
-            if not (meaning.name in entry.units or entry.headers) and _is_per_cent(
-                meaning, numbers
-            ):
+            is_stated = meaning.name in entry.units or entry.headers
+            if not is_stated and _is_per_cent(meaning, numbers):
                 notes.append(f'"{meaning.column.header}" has no unit, and is read as per cent.')
                 unit = "%"
             size, zero = units.conversion(unit, meaning.dimension)
