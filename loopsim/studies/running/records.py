@@ -28,6 +28,8 @@ class Task(Protocol):
 @dataclass(frozen=True)
 class Record:
     packed: bytes
+    # A failure that is not the scenario's, such as a lack of memory, may pass another time.
+    is_lasting: bool = True
 
     @classmethod
     def of(cls, content: Content) -> "Record":
@@ -37,7 +39,8 @@ class Record:
     def unfinished(cls, status: str, reason: str) -> "Record":
         """A run that gave no result: it was "refused", it "failed", or it was "not_run"."""
         summary = {"format": SUMMARY_FORMAT, "status": status, "reason": reason}
-        return cls.of({"summary": summary | {"signals": {}, "limits": [], "warnings": []}})
+        record = cls.of({"summary": summary | {"signals": {}, "limits": [], "warnings": []}})
+        return cls(record.packed, is_lasting=status == "refused")
 
     def open(self) -> Content:
         content: Content = json.loads(zlib.decompress(self.packed))

@@ -109,8 +109,8 @@ class Runner:
             return fingerprint(job.task, subject_of(changed)), changed, Job({}, job.task)
         return fingerprint(job), self._scenario, job
 
-    def _keep(self, key: str, record: Record, is_lasting: bool = True) -> None:
-        if self._journal and is_lasting:
+    def _keep(self, key: str, record: Record) -> None:
+        if self._journal and record.is_lasting:
             self._journal.add(key, record.packed)
         self._records[key] = record
         self.computed += 1
@@ -156,7 +156,7 @@ class Runner:
                 for key in running.values():
                     crashes[key] += 1
                     if crashes[key] > 1:
-                        self._keep(key, _CRASHED, is_lasting=False)
+                        self._keep(key, _CRASHED)
                     else:
                         queue.appendleft(key)
                 running.clear()
@@ -176,7 +176,7 @@ class Runner:
                 )
                 raise pools.cluster_error(self._scheduler, message) from None
             record = _CRASHED
-        self._keep(key, record, is_lasting=record is not _CRASHED)
+        self._keep(key, record)
 
     def _workers(self, jobs: int) -> tuple[Executor, int]:
         if self._pool is None:

@@ -36,7 +36,8 @@ class UncertaintyStudy(Study):
     def __init__(self, scenario: Scenario, steady: bool = False, show: Sequence[str] = ()) -> None:
         self._section = section = read_section(scenario, Uncertainty)
         problems: list[Problem] = []
-        super().__init__(_in_case(scenario, section.case))
+        self._case = _values_of_case(scenario, section.case)
+        super().__init__(scenario.with_values(self._case))
         spreads: dict[str, Spread] = {}
         for name, entry in flattened(section.tolerances, holds_no_group).items():
             with noting(problems, f'uncertainty.tolerances."{name}"', entry):
@@ -99,6 +100,9 @@ class UncertaintyStudy(Study):
                 f"The tolerances act together on {', '.join(vague)}, so the ranking explains less "
                 f"than {100 * _WELL_EXPLAINED:.0f} % of the spread.",
             )
+
+    def _varied(self) -> set[str]:
+        return set(self._case)
 
     def _column(self, measure: Measure) -> Array:
         return np.array([brief.value(measure) for brief in self._briefs])
@@ -187,9 +191,9 @@ class UncertaintyStudy(Study):
         )
 
 
-def _in_case(scenario: Scenario, case: str | None) -> Scenario:
+def _values_of_case(scenario: Scenario, case: str | None) -> dict[str, Any]:
     if case is None:
-        return scenario
+        return {}
     problems: list[Problem] = []
     named = read_named_cases(scenario, problems)
     if case not in named:
@@ -197,4 +201,4 @@ def _in_case(scenario: Scenario, case: str | None) -> Scenario:
             Problem("uncertainty.case", f"There is no such case. {suggest(case, named)}", case)
         )
     refuse(scenario, problems)
-    return scenario.with_values(named[case])
+    return named[case]
