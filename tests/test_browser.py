@@ -56,12 +56,7 @@ def faults_of(browser, path):
     return faults
 
 
-CUT_OFF = pytest.mark.xfail(reason="A sweep's wide table is cut off in print.", strict=True)
-
-
-@pytest.mark.parametrize(
-    "kind", [pytest.param(kind, marks=[CUT_OFF] * (kind == "sweep")) for kind in REPORTS]
-)
+@pytest.mark.parametrize("kind", REPORTS)
 def test_a_report_can_be_read(browser, kind, tmp_path):
     name, file, *options = REPORTS[kind]
     done = command(name, ROOT / file, *options, "--out", tmp_path)
