@@ -4,7 +4,9 @@ import argparse
 import os
 import platform
 import re
-from importlib import import_module, metadata
+import subprocess
+import sys
+from importlib import metadata
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -36,7 +38,9 @@ def main():
         if name == "peers" and not all(map(find_spec, PEERS)):
             print('Left out. It needs: pip install -e ".[benchmarks]"\n')
         else:
-            import_module(f"benchmarks.{name}").main()
+            # In a process of its own, so that none inherits another's models or peak memory.
+            call = f"from benchmarks.{name} import main; main()"
+            subprocess.run([sys.executable, "-c", call], check=True)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 import casadi
@@ -100,11 +101,11 @@ class Cell:
     def temperature(self) -> Value:
         return self.fluid.temperature
 
-    @property
+    @cached_property
     def mass(self) -> Value:
         return self.fluid.density * self.volume
 
-    @property
+    @cached_property
     def total_enthalpy(self) -> Value:
         """Per kg, with the potential energy, counted from the loop's start."""
         return self.fluid.enthalpy - self.loop.start.enthalpy + GRAVITY * self.height

@@ -55,6 +55,9 @@ def numbers_of(plan: Plan) -> Numbers:
             numbers.values.append(node.piece(0.0)[0])
             numbers.schedules[path] = node
             numbers.structure.append(Schedule)
+        elif type(node) is tuple and set(map(type, node)) == {float}:  # most numbers are in fits
+            numbers.values.extend(node)
+            numbers.structure.append((float, len(node)))
         elif (children := _children(node)) is None:
             numbers.structure.append(node)
         else:

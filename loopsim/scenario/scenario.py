@@ -15,7 +15,6 @@ from loopsim.inputs.dimensions import TIME
 from loopsim.inputs.parameters import Origin
 from loopsim.inputs.problems import InputError, Problem
 from loopsim.network.equations import MissingSignalError
-from loopsim.network.symbols import numbers_of
 from loopsim.scenario.checking import Checked, check
 from loopsim.scenario.extending import read_scenario
 from loopsim.scenario.overrides import with_changes
@@ -153,7 +152,9 @@ class Scenario:
         Where there is none, the result is that of the run, up to what stopped it.
         """
         duration, ends = self._run.duration, dict[str, float]()
-        for path, schedule in numbers_of(self._planned.plan).schedules.items():
+        for path, schedule in zip(
+            self._problem.schedule_paths, self._problem.schedules, strict=True
+        ):
             part = path.split(".")[2]
             ends[part] = max(ends.get(part, 0.0), schedule.last_change)
         if repeating := [part for part, end in ends.items() if math.isinf(end)]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Protocol
 
 import numpy as np
@@ -43,8 +43,7 @@ class Pumped:
         # Lewis and Squires: (μ / cP)^-0.2661 rises by one for each 233 K.
         thinning = (viscosity * 1e3) ** 0.2661 / (233 * 0.2661) / _ASSUMED_CONDUCTIVITY
         if candidate is not None:
-            grid = np.linspace(candidate.span.high, candidate.span.low, 200)
-            known = cls.of(candidate.state(ATMOSPHERE, grid))
+            known = _from_hot_to_cold(candidate)
             rising = np.log(np.maximum.accumulate(known.viscosity))
             nearest = [
                 np.interp(np.log(viscosity), rising, each)
@@ -53,6 +52,11 @@ class Pumped:
             matches = np.hypot(nearest[0] / density - 1, nearest[1] / viscosity - 1) < _SAME_LIQUID
             thinning = np.where(matches, nearest[2], thinning)[()]
         return cls(density, viscosity, thinning)
+
+
+@lru_cache(maxsize=16)
+def _from_hot_to_cold(liquid: Liquid) -> Pumped:
+    return Pumped.of(liquid.state(ATMOSPHERE, np.linspace(liquid.span.high, liquid.span.low, 200)))
 
 
 @dataclass(frozen=True)
