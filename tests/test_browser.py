@@ -7,6 +7,8 @@ import pytest
 from playwright.sync_api import sync_playwright
 from rigs import ROOT, command
 
+import loopsim
+
 STUDY, BRIEF = "scenarios/studies/oil-study.toml", ["--workers", "1", "--set", "run.duration=5 min"]
 # A log that is made up, since only the page matters here.
 CALIBRATE = (
@@ -79,3 +81,16 @@ def test_each_kind_of_fault_is_seen(browser, tmp_path):
         "its place",
     ):
         assert words in faults
+
+
+def test_a_notebooks_view_is_styled_and_leaves_the_notebook_alone(browser):
+    page = browser.new_page(offline=True)
+    view = loopsim.load(ROOT / "scenarios/oil-cold-start.toml")._repr_html_()
+    page.set_content(f"<!doctype html><body style='color: red'><h3>Mine</h3>{view}")
+
+    def style(selector, name):
+        return page.eval_on_selector(selector, f"each => getComputedStyle(each).{name}")
+
+    assert (style("body", "maxWidth"), style("h3", "fontSize")) == ("none", "18.72px")
+    assert style(".loopsim-view h3", "color") == "rgb(31, 41, 51)"
+    assert style("svg .body", "fill") == "rgb(234, 243, 250)"

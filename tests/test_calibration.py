@@ -84,7 +84,8 @@ def test_the_sensitivities_through_a_run_are_those_of_the_closed_form(tmp_path):
     decay = np.exp(-rate * since)
     by_conductance = power(TRUE[DROP]) / 14**2 * (rate * since * decay - 1 + decay)
     assert slopes[:, 0] == pytest.approx(by_conductance, abs=0.004)
-    assert slopes[25:, 1] == pytest.approx(1 - np.exp(-rate * since[25:]), abs=0.015)
+    # The cooler's own 0.2 L of the 8 L follow the sink before the pump starts.
+    assert slopes[25:, 1] == pytest.approx(1 - (1 - 0.2 / 8) * decay[25:], abs=0.004)
 
 
 def test_two_values_that_act_only_as_a_product_are_said_to_be_inseparable(tmp_path):

@@ -73,10 +73,10 @@ def test_a_failed_case_keeps_its_reason_and_stops_nothing(tmp_path):
     runs = answer("sweep", file, "--out", out, status=3)["runs"]
     assert [run["status"] for run in runs] == ["refused", "stopped", "steady", "steady"]
     assert "frozen" in runs[0]["reason"] and "freezing point" in runs[1]["reason"]
-    table = pandas.read_csv(out / "runs.csv", converters={"tank.temperature.limit": str})
+    table = pandas.read_csv(out / "runs.csv")
     assert list(table["passed"]) == [False, False, False, True]
     # The run that stopped had kept its limit so far, which is no pass.
-    assert list(table["tank.temperature.limit"]) == ["", "", "fail", "pass"]
+    assert list(table["tank.temperature.limit"].fillna("")) == ["", "", "fail", "pass"]
     assert table["tank.temperature.worst [K]"][2] == pytest.approx(303.15 + 15, abs=0.1)
 
 

@@ -8,7 +8,7 @@ import tomlkit
 
 from loopsim.inputs.files import read_text, write_atomically
 from loopsim.inputs.problems import suggest
-from loopsim.scenario.extending import _file_names
+from loopsim.scenario.extending import file_names
 from loopsim.scenario.schema import STUDY_SECTIONS
 
 _PACKAGE = Path(__file__).resolve().parent.parent
@@ -69,7 +69,7 @@ def _with_needs(path: Path) -> dict[str, bytes]:
     if path.suffix != ".toml":
         return {path.name: path.read_bytes()}
     document, needs = tomlkit.parse(read_text(path)), dict[str, bytes]()
-    for group, key in list(_file_names(document)):
+    for group, key in list(file_names(document)):
         needed = path.parent / str(group[key])
         needs |= _with_needs(needed)
         group[key] = needed.name

@@ -33,7 +33,7 @@ def read_scenario(path: Path, extended_by: tuple[Path, ...] = ()) -> tuple[dict[
 
 def move_file_names(document: MutableMapping[str, Any], old: Path, new: Path) -> None:
     """Rewrite the names of files, which start from the folder `old`, to start from `new`."""
-    for group, key in _file_names(document):
+    for group, key in file_names(document):
         if not (name := Path(group[key].replace("\\", "/"))).is_absolute():
             try:
                 group[key] = Path(os.path.relpath(old / name, new)).as_posix()
@@ -42,21 +42,22 @@ def move_file_names(document: MutableMapping[str, Any], old: Path, new: Path) ->
 
 
 def names_a_file(entry: Any) -> bool:
-    return any(True for _ in _file_names(entry))
+    return any(True for _ in file_names(entry))
 
 
-def _file_names(entry: Any) -> Iterator[tuple[Any, Any]]:
+def file_names(entry: Any) -> Iterator[tuple[Any, Any]]:
+    """Yield each place that names a file, as its group and its key there."""
     if isinstance(entry, Mapping):
         for key, inner in entry.items():
             if str(key).rpartition(".")[2] not in ("file", "extends"):
-                yield from _file_names(inner)
+                yield from file_names(inner)
             elif isinstance(inner, str):
                 yield entry, key
             elif isinstance(inner, list):  # the values of a sweep
                 yield from ((inner, k) for k, name in enumerate(inner) if isinstance(name, str))
     elif isinstance(entry, list):
         for inner in entry:
-            yield from _file_names(inner)
+            yield from file_names(inner)
 
 
 def _laid_over(base: Any, changes: Any) -> Any:

@@ -6,10 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeVar
 from pydantic import Field, create_model, model_validator
 
 from loopsim.inputs import dimensions as dim
-from loopsim.inputs.parameters import Count, Duration, Parameters, Quantity, Speed
+from loopsim.inputs.parameters import Columns, Count, Duration, Origin, Parameters, Quantity, Speed
 from loopsim.inputs.problems import InputError, KeyedError, Problem
+from loopsim.inputs.tables import Table
 from loopsim.inputs.validation import validate
 from loopsim.scenario.scenario import Scenario
+from loopsim.studies.pump_curves import POINT_COLUMNS
+from loopsim.studies.sizing.candidates import MOTOR_COLUMNS
 
 MOST_CASES = 20_000
 
@@ -50,7 +53,9 @@ class Size(Parameters):
     sustained_time: Duration = Field(
         60.0, description="A load that lasts this long counts in full: the motor's time constant."
     )
-    motors: Any = Field(None, description="A table of candidates, one in each row.")
+    motors: Annotated[Table, Columns(MOTOR_COLUMNS, ("name",))] | None = Field(
+        None, description="A table of candidates, one in each row."
+    )
     pump: str | None = Field(None, description="The pump that they are for, if there are several.")
     start_time: Duration | None = Field(None, description="The longest that a start may take.")
     start_speed: Speed | None = Field(
@@ -113,12 +118,23 @@ class Uncertainty(Parameters):
         return self
 
 
+class _OfSignals(Columns):
+    """A table that is read only once the scenario's signals are known."""
+
+    def read(self, entry: Any, origin: Origin) -> Any:
+        return entry
+
+
 class Calibrate(Parameters):
     """What `loopsim calibrate` fits, and to what."""
 
     fit: Mapping[str, Any] = Field(description="For each key, its bounds: { from, to }.")
-    log: Any = Field(None, description="A table of time and signals, from the start of the test.")
-    points: Any = Field(None, description="A table of a pump's test, as for `curve --at`.")
+    log: Annotated[Any, _OfSignals({"time": dim.TIME})] = Field(
+        None, description="A table of time and signals, from the start of the test."
+    )
+    points: Annotated[Table, Columns(POINT_COLUMNS)] | None = Field(
+        None, description="A table of a pump's test, as for `curve --at`."
+    )
     pump: str | None = Field(None, description="The pump of the points, if there are several.")
     starts: Count = Field(4, le=256, description="How many starting points to fit from.")
 

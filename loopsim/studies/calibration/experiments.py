@@ -8,10 +8,11 @@ import numpy as np
 from loopsim.components.pumps.rotating import PUMP_SIGNALS
 from loopsim.correlations.splines import Array
 from loopsim.inputs import dimensions as dim
+from loopsim.inputs.tables import Table
 from loopsim.scenario.scenario import Scenario
 from loopsim.studies.calibration.log import Log
 from loopsim.studies.calibration.points import Points
-from loopsim.studies.pump_curves import POINT_COLUMNS, PumpStudy, checked_points
+from loopsim.studies.pump_curves import PumpStudy, checked_points
 
 MOST_ROWS = 2000
 _SIGNALS = {
@@ -58,9 +59,8 @@ def read_log(scenario: Scenario, entry: Any, notes: list[str]) -> Log:
     return Log.of(scenario, quantities, _with_values(values[kept], quantities), time[kept])
 
 
-def read_points(scenario: Scenario, entry: Any, pump: str) -> Points:
-    table = checked_points(scenario._origin.table(entry, POINT_COLUMNS))
-    table.require(*_SIGNALS)
+def read_points(scenario: Scenario, table: Table, pump: str) -> Points:
+    checked_points(table).require(*_SIGNALS)
     PumpStudy(scenario, pump)._liquid_of(table)
     if len(table) > 10 * MOST_ROWS:
         raise ValueError(f"There are over {10 * MOST_ROWS:,} points. Average them.")

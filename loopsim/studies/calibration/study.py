@@ -89,7 +89,7 @@ class Calibration(Study):
 
     def _read_experiment(self, notes: list[str]) -> Log | Points:
         section, scenario = self._section, self._scenario
-        if section.log is not None:
+        if section.points is None:
             with under("log"):
                 return read_log(scenario, section.log, notes)
         with under("pump", section.pump):

@@ -25,7 +25,7 @@ _ONE_RUN_AT_A_TIME = threading.Lock()
 
 def pack(scenario: Scenario) -> bytes:
     """A scenario with all that another process needs to run it, a user's own classes included."""
-    import cloudpickle  # type: ignore[import-untyped]
+    import cloudpickle
 
     return bytes(cloudpickle.dumps((code_fingerprint(), Additions.registered(), scenario)))
 

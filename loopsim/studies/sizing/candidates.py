@@ -11,6 +11,7 @@ from loopsim.components.drives.motor import Motor
 from loopsim.components.pumps.rotating import RotatingPump
 from loopsim.inputs import dimensions as dim
 from loopsim.inputs.problems import InputError, KeyedError
+from loopsim.inputs.tables import Table
 from loopsim.scenario.scenario import Scenario
 from loopsim.studies.briefs import breach
 from loopsim.studies.running.records import Content
@@ -150,8 +151,7 @@ class Candidate:
             self.faults.setdefault(kind, {})[case] = message
 
 
-def read_candidates(scenario: Scenario, entry: Any, seat: Seat) -> list[Candidate]:
-    table = scenario._origin.table(entry, MOTOR_COLUMNS, texts=("name",))
+def read_candidates(scenario: Scenario, table: Table, seat: Seat) -> list[Candidate]:
     names = table.texts.get("name", ())
     if not all(names) or len(set(names)) != len(table):
         raise ValueError('Each motor needs a name of its own, in a column "name".')

@@ -7,6 +7,7 @@ import numpy as np
 
 from loopsim.components.pumps.centrifugal import CentrifugalPump
 from loopsim.inputs.problems import KeyedError, Problem
+from loopsim.inputs.tables import Table
 from loopsim.scenario.scenario import Scenario
 from loopsim.studies.briefs import Brief
 from loopsim.studies.cases import read_cases
@@ -46,12 +47,12 @@ class Sizing(Study):
             with noting(problems, "size"):
                 with under("pump", section.pump):
                     self._seat = Seat.of(scenario, choose_pump(scenario, section.pump))
-                self._read_motors()
+                self._read_motors(section.motors)
         refuse(scenario, problems)
 
-    def _read_motors(self) -> None:
+    def _read_motors(self, table: Table) -> None:
         with under("motors"):
-            self._candidates = read_candidates(self._scenario, self._section.motors, self._seat)
+            self._candidates = read_candidates(self._scenario, table, self._seat)
         count = len(self._cases.all) * (len(self._candidates) + 1)
         if count > MOST_CASES:
             message = f"That makes {count:,} runs, and the limit is {MOST_CASES:,}. Take fewer."
