@@ -3,7 +3,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from rigs import ROOT, codes, ledger_error
+from rigs import ROOT, codes, command, ledger_error, parse_json
 
 import loopsim
 from benchmarks.accuracy import CLOSE_TOLERANCE, worst_misses
@@ -76,3 +76,15 @@ def test_the_ammonia_pump_loses_what_was_published_for_ten_useful_watts(efficien
     assert 10 * result["pump.heat"][-1] / result["pump.hydraulic_power"][-1] == pytest.approx(
         heat, rel=0.01
     )
+
+
+@pytest.mark.parametrize("name", ["oil-study", "spacecraft-study"])
+def test_each_shipped_study_is_checked_and_ready(name):
+    file = SCENARIOS / "studies" / f"{name}.toml"
+    assert {"sweep", "search", "uncertainty"} <= set(
+        parse_json(command("check", file, "--json").stdout)["studies"]
+    )
+    done = command(
+        "check", file, "--set", "search.key=loops.main.temprature", "--set", "uncertainty.samples=9"
+    )
+    assert done.exit_code == 2 and "2 mistakes" in done.stderr

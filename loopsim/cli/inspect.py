@@ -32,12 +32,14 @@ def check(file: File, out: Out = None, settings: Settings = None, as_json: AsJso
     """Find a scenario's mistakes, show what it read and assumed, and plot its fits."""
     from loopsim.report.tables import print_table_read
     from loopsim.report.terminal import print_notes
+    from loopsim.studies.kinds import check_studies
 
     with common.refusing(as_json):
         scenario = common.load_scenario(file, settings)
+        studies = check_studies(scenario)
         folder = common.output_folder(file, out, as_json)
         plot = _plot_fits(scenario, folder) if folder else None
-    tables = scenario._origin.tables
+    tables = list({(each.file, str(each.entry)): each for each in scenario._origin.tables}.values())
     description, notices = scenario._planned.description, scenario._planned.notices
     equations = scenario._problem.equations
     if as_json:
@@ -46,6 +48,7 @@ def check(file: File, out: Out = None, settings: Settings = None, as_json: AsJso
             "title": description.title,
             "components": {name: part.type_name for name, part in description.parts.items()},
             "signals": list(equations.signal_names),
+            "studies": studies,
             "tables": [each.account() for each in tables],
             "warnings": [asdict(notice) for notice in notices],
         }
@@ -57,6 +60,8 @@ def check(file: File, out: Out = None, settings: Settings = None, as_json: AsJso
         f"states, {len(equations.signal_names)} signals.",
         style="bold green",
     )
+    if studies:
+        screen.print(f"It is ready for: {', '.join(f'loopsim {each}' for each in studies)}.")
     for each in tables:
         print_table_read(screen, each)
     fluids = [

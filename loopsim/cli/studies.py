@@ -4,16 +4,12 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from loopsim.cli import common
 from loopsim.cli.common import AsJson, File, Out, Settings
-
-if TYPE_CHECKING:
-    from loopsim.scenario.scenario import Scenario
-    from loopsim.studies.study import Study
 
 Steady = Annotated[bool, typer.Option("--steady", help="Solve each run for its steady state.")]
 Show = Annotated[
@@ -41,10 +37,8 @@ def sweep(
     as_json: AsJson = False,
 ) -> None:
     """Run each of [cases] at every combination of [sweep]."""
-    from loopsim.studies.sweep import Sweep
-
     _conduct(
-        lambda s: Sweep(s, steady, show or ()), file, out, settings, workers, scheduler, as_json
+        "sweep", file, out, settings, workers, scheduler, as_json, steady=steady, show=show or ()
     )
 
 
@@ -57,9 +51,7 @@ def size(
     as_json: AsJson = False,
 ) -> None:
     """Find what each pump asks of its drive, and rank motors."""
-    from loopsim.studies.sizing.study import Sizing
-
-    _conduct(Sizing, file, out, settings, workers, scheduler, as_json)
+    _conduct("size", file, out, settings, workers, scheduler, as_json)
 
 
 def search(
@@ -72,9 +64,7 @@ def search(
     as_json: AsJson = False,
 ) -> None:
     """Find the value at which the limits are just met."""
-    from loopsim.studies.search import BoundarySearch
-
-    _conduct(lambda s: BoundarySearch(s, steady), file, out, settings, workers, scheduler, as_json)
+    _conduct("search", file, out, settings, workers, scheduler, as_json, steady=steady)
 
 
 def uncertainty(
@@ -88,16 +78,16 @@ def uncertainty(
     as_json: AsJson = False,
 ) -> None:
     """Sample the tolerances: how sure is it, and what matters?"""
-    from loopsim.studies.uncertainty.study import UncertaintyStudy
-
     _conduct(
-        lambda s: UncertaintyStudy(s, steady, show or ()),
+        "uncertainty",
         file,
         out,
         settings,
         workers,
         scheduler,
         as_json,
+        steady=steady,
+        show=show or (),
     )
 
 
@@ -110,38 +100,32 @@ def calibrate(
     as_json: AsJson = False,
 ) -> None:
     """Fit values to a test log, or to a pump's test points."""
-    from loopsim.studies.calibration.study import Calibration
-
-    _conduct(
-        lambda s: Calibration(s, common.changes_in(settings)),
-        file,
-        out,
-        settings,
-        workers,
-        scheduler,
-        as_json,
-    )
+    with common.refusing(as_json):
+        changes = common.changes_in(settings)
+    _conduct("calibrate", file, out, settings, workers, scheduler, as_json, changes=changes)
 
 
 COMMANDS = (sweep, size, search, uncertainty, calibrate)
 
 
 def _conduct(
-    plan: Callable[["Scenario"], "Study"],
+    kind: str,
     file: Path,
     out: Path | None,
     settings: list[str] | None,
     workers: int | None,
     scheduler: str | None,
     as_json: bool,
+    **options: object,
 ) -> None:
     from loopsim.report.outputs import prepare_folder
     from loopsim.report.studies import outputs
+    from loopsim.studies.kinds import study_class
     from loopsim.studies.running.journal import JOURNAL_FILE
     from loopsim.studies.study import StudyInterrupted
 
     with common.refusing(as_json):
-        study = plan(common.load_scenario(file, settings))
+        study = study_class(kind)(common.load_scenario(file, settings), **options)
         for key in study._varied().intersection(common.changes_in(settings)):
             study._warn("overruled", f"--set {key} does not hold where the study sets that key.")
         out = out or (None if as_json else Path(f"{file.stem}-{study.kind}-results"))

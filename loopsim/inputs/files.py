@@ -3,6 +3,7 @@
 import codecs
 import re
 import uuid
+from collections.abc import Iterator
 from pathlib import Path
 
 MEGABYTE = 2**20
@@ -78,11 +79,13 @@ def _encoding_of(content: bytes) -> str:
     return "utf-8"
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
+def write_atomically(path: Path, content: str | bytes | Iterator[str]) -> None:
     """Write a file so that a reader finds either the old one or all of the new one."""
     draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
     try:
-        draft.write_bytes(content.encode() if isinstance(content, str) else content)
+        with draft.open("wb") as file:
+            for piece in content if isinstance(content, Iterator) else [content]:
+                file.write(piece.encode() if isinstance(piece, str) else piece)
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)

@@ -88,7 +88,9 @@ def _entries(node: Any) -> dict[str, Any]:
         return dict(node)
     if isinstance(node, Schedule):
         return dict(vars(node))
-    if isinstance(node, Table) or node is None or node is True:
+    if isinstance(node, Table):
+        return dict(node.entry)
+    if node is None or node is True:
         return {}
     if not isinstance(node, BaseModel):
         raise ValueError("This key leads into a single value. Set that value as a whole.")

@@ -4,12 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Unpack
 
 from loopsim.scenario.scenario import Scenario
-from loopsim.studies.calibration.study import Calibration
-from loopsim.studies.search import BoundarySearch
-from loopsim.studies.sizing.study import Sizing
+from loopsim.studies.kinds import study_class
 from loopsim.studies.study import Running, Study
-from loopsim.studies.sweep import Sweep
-from loopsim.studies.uncertainty.study import UncertaintyStudy
 
 Entries = Mapping[str, Any] | None
 
@@ -24,7 +20,8 @@ def sweep(
     **running: Unpack[Running],
 ) -> Study:
     """Run each case at every combination of the grid. They replace the file's own."""
-    return Sweep(_with(scenario, sweep=grid, cases=cases), steady, show)._conduct(**running)
+    scenario = _with(scenario, sweep=grid, cases=cases)
+    return study_class("sweep")(scenario, steady, show)._conduct(**running)
 
 
 def size(
@@ -36,7 +33,8 @@ def size(
     **running: Unpack[Running],
 ) -> Study:
     """Find what each pump asks of its drive over all cases, and rank candidate motors."""
-    return Sizing(_with(scenario, size=settings, sweep=grid, cases=cases))._conduct(**running)
+    scenario = _with(scenario, size=settings, sweep=grid, cases=cases)
+    return study_class("size")(scenario)._conduct(**running)
 
 
 def search(
@@ -50,7 +48,7 @@ def search(
 ) -> Study:
     """Find the value of one key at which the loop just passes, in every case."""
     scenario = _with(scenario, search=settings, sweep=grid, cases=cases)
-    return BoundarySearch(scenario, steady)._conduct(**running)
+    return study_class("search")(scenario, steady)._conduct(**running)
 
 
 def uncertainty(
@@ -62,12 +60,14 @@ def uncertainty(
     **running: Unpack[Running],
 ) -> Study:
     """Sample the tolerances, for percentiles, the chance of breaking each limit, and a ranking."""
-    return UncertaintyStudy(_with(scenario, uncertainty=settings), steady, show)._conduct(**running)
+    scenario = _with(scenario, uncertainty=settings)
+    return study_class("uncertainty")(scenario, steady, show)._conduct(**running)
 
 
 def calibrate(scenario: Scenario, settings: Entries = None, **running: Unpack[Running]) -> Study:
     """Fit values to a test. `summary()["set"]` holds them, for `with_values`."""
-    return Calibration(_with(scenario, calibrate=settings))._conduct(**running)
+    scenario = _with(scenario, calibrate=settings)
+    return study_class("calibrate")(scenario)._conduct(**running)
 
 
 def _with(scenario: Scenario, **sections: Entries) -> Scenario:

@@ -54,9 +54,7 @@ def save_study(study: Study, folder: Path) -> list[Path]:
     for name, text in own.items():
         write_atomically(folder / name, text)
     write_atomically(folder / study._table_file, as_csv(*study._table()))
-    write_atomically(
-        folder / "summary.json", b"".join(each.encode() for each in json_pieces(study))
-    )
+    write_atomically(folder / "summary.json", json_pieces(study))
     write_atomically(folder / "report.html", study_html(study))
     if (figure := main_figure(study)) is not None:
         write_atomically(folder / "overview.png", render(figure, "png"))

@@ -1,0 +1,39 @@
+"""The kinds of study. Each is imported when it is asked for, so that a plain run starts fast."""
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from loopsim.inputs.problems import InputError, Problem
+from loopsim.scenario.scenario import Scenario
+
+if TYPE_CHECKING:
+    from loopsim.studies.study import Study
+
+_CLASSES = {
+    "sweep": ("sweep", "Sweep"),
+    "size": ("sizing.study", "Sizing"),
+    "search": ("search", "BoundarySearch"),
+    "uncertainty": ("uncertainty.study", "UncertaintyStudy"),
+    "calibrate": ("calibration.study", "Calibration"),
+}
+
+
+def study_class(kind: str) -> Callable[..., "Study"]:
+    module, name = _CLASSES[kind]
+    found: type[Study] = getattr(import_module(f"{__package__}.{module}"), name)
+    return found
+
+
+def check_studies(scenario: Scenario) -> list[str]:
+    """Return the kinds of study that a scenario asks for, or refuse all their mistakes."""
+    asked = {name.replace("cases", "sweep") for name in scenario._checked.studies}
+    kinds, problems = [kind for kind in _CLASSES if kind in asked], dict[str, Problem]()
+    for kind in kinds:
+        try:
+            study_class(kind)(scenario)
+        except InputError as error:
+            problems |= {str(each): each for each in error.problems}
+    if problems:
+        raise InputError(problems.values(), scenario._name)
+    return kinds
