@@ -1,11 +1,13 @@
 """One built model serves many runs, and none of them leaves a trace in the next."""
 
+import casadi
 import numpy as np
 import pytest
 from rigs import OIL_LOOP, PLAIN, ring
 
 import loopsim
 from benchmarks import water_loop
+from loopsim.solver.columns import in_columns
 
 OIL = loopsim.load(OIL_LOOP)
 RATED = {"speed": 300.0, "flow": 5e-4, "head": 15.0, "efficiency": 0.5}
@@ -46,3 +48,10 @@ def test_a_model_that_has_turned_to_columns_gives_the_same_bits():
     assert loop._problem.compiled._is_in_columns
     assert np.array_equal(first.time, again.time)
     assert all(np.array_equal(first[name], again[name]) for name in first.signals)
+
+
+def test_a_function_that_calls_another_stays_as_it_is():
+    table, x = casadi.interpolant("table", "linear", [[0, 1]], [0, 2]), casadi.SX.sym("x", 20)
+    doubled = casadi.vertcat(*(table(each) for each in casadi.vertsplit(x)))
+    found = in_columns(casadi.Function("squares", [x], [doubled**2]), 0)(np.full(20, 0.25))
+    assert np.array_equal(found.full().ravel(), np.full(20, 0.25))

@@ -20,6 +20,8 @@ _NARROWEST = 12
 
 def in_columns(function: Any, varying: int) -> Any:
     """Return a scalar function's twin. `varying` is the argument that holds the states."""
+    if function.find_functions():  # such as an interpolant in a user's component
+        return function
     graph = _Graph(function)
     wide, narrow = _split(graph, varying)
     if not wide:
