@@ -260,7 +260,9 @@ def test_a_snapshot_takes_a_run_back(oil_fmu, tmp_path):
     assert ends[0] == ends[2] != ends[1] == ends[3]
 
 
-def test_the_sources_compile_as_strict_c99(oil_fmu, compiler, tmp_path):
+def test_the_sources_compile_as_strict_c99_with_the_standards_own_headers(
+    oil_fmu, compiler, tmp_path
+):
     if "cc" not in compiler.command[0] and "clang" not in compiler.command[0]:
         pytest.skip("These options are those of gcc and clang.")
     zipfile.ZipFile(oil_fmu).extractall(tmp_path)
@@ -270,7 +272,7 @@ def test_the_sources_compile_as_strict_c99(oil_fmu, compiler, tmp_path):
         "-Wall",
         "-Werror",
         "-fsyntax-only",
-        f"-I{ROOT}/loopsim/export/c/fmi",
+        f"-I{fmpy.__path__[0]}/c-code",
     ]
     done = subprocess.run(
         [*compiler.command, *options, tmp_path / "sources/fmu.c"], capture_output=True

@@ -1,12 +1,14 @@
 """Tables as people and programs save them."""
 
 import datetime
+import io
 import re
 import tomllib
 
 import numpy as np
 import openpyxl
 import pytest
+import xlwt
 
 from loopsim import Fluid
 from loopsim.inputs import dimensions as dim
@@ -347,3 +349,14 @@ def test_a_fluids_repeated_measurements_are_averaged_if_they_agree():
     assert "averaged" in " ".join(fluid(10.1).provenance.caveats)
     with pytest.raises(ValueError, match="temperature of its own"):
         fluid(15)
+
+
+def test_the_old_binary_excel_format(read):
+    book, saved = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("Кривая")
+    for r, row in enumerate([["Насос"], ["Подача, м³/ч", "Напор, м"], [0, 20], [3.6, 18.5]]):
+        for c, cell in enumerate(row):
+            sheet.write(r, c, cell)
+    book.save(saved)
+    table = read(saved.getvalue())
+    assert [*table["flow"], *table["head"]] == pytest.approx([0, 1e-3, 20, 18.5])

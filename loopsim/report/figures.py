@@ -1,6 +1,8 @@
 """Whole figures: the overview, and those of the report. Margins are set by hand, for speed."""
 
+import math
 import textwrap
+from collections.abc import Iterator
 
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
@@ -22,7 +24,7 @@ _OVERVIEW_PANELS = (
     "Pressure",
 )
 _BOILING_PANELS = ("Temperature", "Flow", "Pressure", "Heat", "Quality", "Subcooling")
-REPORT_WIDTH = 10.5
+REPORT_WIDTH, _PANELS_ON_A_PAGE = 10.5, 9
 
 
 def region(figure: Figure, left: float, right: float, top: float, bottom: float) -> SubplotSpec:
@@ -67,11 +69,14 @@ def overview_figure(result: Result) -> Figure:
     return figure
 
 
-def histories_figure(readings: Readings) -> Figure:
+def histories_figures(readings: Readings) -> Iterator[Figure]:
+    """As many figures as it takes for each to fit a printed page."""
     panels = panels_of(readings)
-    figure = Figure(figsize=(REPORT_WIDTH, 0.8 + 1.15 * len(panels)))
-    draw_histories(figure, region(figure, 0.9, 2.1, 0.3, 0.5), readings, panels)
-    return figure
+    each = math.ceil(len(panels) / math.ceil(len(panels) / _PANELS_ON_A_PAGE))
+    for some in (panels[first : first + each] for first in range(0, len(panels), each)):
+        figure = Figure(figsize=(REPORT_WIDTH, 0.8 + 1.15 * len(some)))
+        draw_histories(figure, region(figure, 0.9, 2.1, 0.3, 0.5), readings, some)
+        yield figure
 
 
 def operating_figure(readings: Readings, pump: str) -> Figure:

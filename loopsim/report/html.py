@@ -49,11 +49,10 @@ def fill(template: str, description: Description, **values: Any) -> str:
 def report_html(result: Result) -> str:
     readings = Readings(result)
     description, pumps = readings.description, pump_plots.running_pumps(readings)
+    histories = figures.histories_figures(readings) if readings.has_history else ()
     with house_style():
         pictures = {
-            "histories": embedded(figures.histories_figure(readings))
-            if readings.has_history
-            else None,
+            "histories": [embedded(each) for each in histories],
             "paths": {pump: embedded(figures.operating_figure(readings, pump)) for pump in pumps},
             "powers": {pump: embedded(figures.power_figure(readings, pump)) for pump in pumps},
         }

@@ -36,9 +36,12 @@ static fmi2Status lacks(fmi2Component c, const char *what) {
 
 /* Life cycle */
 
+FMI2_Export
 const char *fmi2GetTypesPlatform(void) { return fmi2TypesPlatform; }
+FMI2_Export
 const char *fmi2GetVersion(void) { return fmi2Version; }
 
+FMI2_Export
 fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, fmi2String resources,
                               const fmi2CallbackFunctions *host, fmi2Boolean visible, fmi2Boolean logging) {
     fmi2Component c = name && guid && host ? calloc(1, sizeof(Instance)) : NULL;
@@ -54,8 +57,10 @@ fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, f
     return c;
 }
 
+FMI2_Export
 void fmi2FreeInstance(fmi2Component c) { free(c); }
 
+FMI2_Export
 fmi2Status fmi2SetupExperiment(fmi2Component c, fmi2Boolean has_tolerance, fmi2Real tolerance,
                                fmi2Real start_time, fmi2Boolean has_stop_time, fmi2Real stop_time) {
     /* A host's tolerance is meant for its own states, and is often too coarse for these. */
@@ -64,18 +69,24 @@ fmi2Status fmi2SetupExperiment(fmi2Component c, fmi2Boolean has_tolerance, fmi2R
     return fmi2OK;
 }
 
+FMI2_Export
 fmi2Status fmi2Reset(fmi2Component c) {
     reset(RUN);
     return fmi2OK;
 }
 
+FMI2_Export
 fmi2Status fmi2SetDebugLogging(fmi2Component c, fmi2Boolean on, size_t n, const fmi2String kinds[]) { return fmi2OK; }
+FMI2_Export
 fmi2Status fmi2EnterInitializationMode(fmi2Component c) { return fmi2OK; }
+FMI2_Export
 fmi2Status fmi2ExitInitializationMode(fmi2Component c) { return start(LOOP); }
+FMI2_Export
 fmi2Status fmi2Terminate(fmi2Component c) { return fmi2OK; }
 
 /* Values */
 
+FMI2_Export
 fmi2Status fmi2GetReal(fmi2Component c, const fmi2ValueReference references[], size_t n, fmi2Real values[]) {
     double *own_rates = ((Instance *)c)->rates;
     int has_signals = 0, has_rates = 0;
@@ -92,13 +103,14 @@ fmi2Status fmi2GetReal(fmi2Component c, const fmi2ValueReference references[], s
             values[k] = LOOP->seen[at - FIRST_SIGNAL];
         } else if (at < FIRST_RATE) values[k] = RUN->states[at - FIRST_STATE];
         else {
-            if (!has_rates++) fmi2GetDerivatives(c, own_rates, STATES);
+            if (!has_rates++) evaluate(LOOP, &rates, RUN->time, RUN->states, own_rates);
             values[k] = own_rates[at - FIRST_RATE];
         }
     }
     return fmi2OK;
 }
 
+FMI2_Export
 fmi2Status fmi2SetReal(fmi2Component c, const fmi2ValueReference references[], size_t n, const fmi2Real values[]) {
     size_t k;
     for (k = 0; k < n; k++) {
@@ -115,9 +127,11 @@ fmi2Status fmi2SetReal(fmi2Component c, const fmi2ValueReference references[], s
 }
 
 #define NONE_OF(Kind) \
+    FMI2_Export \
     fmi2Status fmi2Get##Kind(fmi2Component c, const fmi2ValueReference at[], size_t n, fmi2##Kind values[]) { \
         return n ? lacks(c, #Kind " value") : fmi2OK; \
     } \
+    FMI2_Export \
     fmi2Status fmi2Set##Kind(fmi2Component c, const fmi2ValueReference at[], size_t n, const fmi2##Kind values[]) { \
         return n ? lacks(c, #Kind " value") : fmi2OK; \
     }
@@ -125,6 +139,7 @@ NONE_OF(Integer)
 NONE_OF(Boolean)
 NONE_OF(String)
 
+FMI2_Export
 fmi2Status fmi2GetDirectionalDerivative(fmi2Component c, const fmi2ValueReference unknown[], size_t n_unknown,
                                         const fmi2ValueReference known[], size_t n_known,
                                         const fmi2Real seed[], fmi2Real values[]) {
@@ -140,30 +155,36 @@ static fmi2Status keep(fmi2Component c, const void *run, fmi2FMUstate *state) {
     return fmi2OK;
 }
 
+FMI2_Export
 fmi2Status fmi2GetFMUstate(fmi2Component c, fmi2FMUstate *state) { return keep(c, RUN, state); }
 
+FMI2_Export
 fmi2Status fmi2SetFMUstate(fmi2Component c, fmi2FMUstate state) {
     memcpy(RUN, state, sizeof(Run));
     return fmi2OK;
 }
 
+FMI2_Export
 fmi2Status fmi2FreeFMUstate(fmi2Component c, fmi2FMUstate *state) {
     free(*state);
     *state = NULL;
     return fmi2OK;
 }
 
+FMI2_Export
 fmi2Status fmi2SerializedFMUstateSize(fmi2Component c, fmi2FMUstate state, size_t *size) {
     *size = sizeof(Run);
     return fmi2OK;
 }
 
+FMI2_Export
 fmi2Status fmi2SerializeFMUstate(fmi2Component c, fmi2FMUstate state, fmi2Byte bytes[], size_t size) {
     if (size < sizeof(Run)) return lacks(c, "snapshot of this size");
     memcpy(bytes, state, sizeof(Run));
     return fmi2OK;
 }
 
+FMI2_Export
 fmi2Status fmi2DeSerializeFMUstate(fmi2Component c, const fmi2Byte bytes[], size_t size, fmi2FMUstate *state) {
     *state = NULL;
     return size == sizeof(Run) ? keep(c, bytes, state) : lacks(c, "snapshot of this size");
@@ -171,9 +192,12 @@ fmi2Status fmi2DeSerializeFMUstate(fmi2Component c, const fmi2Byte bytes[], size
 
 /* Model exchange */
 
+FMI2_Export
 fmi2Status fmi2EnterEventMode(fmi2Component c) { return fmi2OK; }
+FMI2_Export
 fmi2Status fmi2EnterContinuousTimeMode(fmi2Component c) { return fmi2OK; }
 
+FMI2_Export
 fmi2Status fmi2NewDiscreteStates(fmi2Component c, fmi2EventInfo *event) {
     const double next = handle_events(LOOP);
     memset(event, 0, sizeof *event);
@@ -183,37 +207,44 @@ fmi2Status fmi2NewDiscreteStates(fmi2Component c, fmi2EventInfo *event) {
     return fmi2OK;
 }
 
+FMI2_Export
 fmi2Status fmi2CompletedIntegratorStep(fmi2Component c, fmi2Boolean is_final, fmi2Boolean *has_event, fmi2Boolean *ends) {
     *has_event = *ends = fmi2False;
     return check_inputs(LOOP);
 }
 
+FMI2_Export
 fmi2Status fmi2SetTime(fmi2Component c, fmi2Real time) {
     RUN->time = time - RUN->start_time;
     return fmi2OK;
 }
 
+FMI2_Export
 fmi2Status fmi2SetContinuousStates(fmi2Component c, const fmi2Real states[], size_t n) {
     memcpy(RUN->states, states, STATES * sizeof(double));
     return fmi2OK;
 }
 
+FMI2_Export
 fmi2Status fmi2GetContinuousStates(fmi2Component c, fmi2Real states[], size_t n) {
     memcpy(states, RUN->states, STATES * sizeof(double));
     return fmi2OK;
 }
 
+FMI2_Export
 fmi2Status fmi2GetNominalsOfContinuousStates(fmi2Component c, fmi2Real nominals[], size_t n) {
     while (n) nominals[--n] = 1;
     return fmi2OK;
 }
 
+FMI2_Export
 fmi2Status fmi2GetDerivatives(fmi2Component c, fmi2Real values[], size_t n) {
     if (!RUN->is_started) prepare(LOOP);
     evaluate(LOOP, &rates, RUN->time, RUN->states, values);
     return fmi2OK;
 }
 
+FMI2_Export
 fmi2Status fmi2GetEventIndicators(fmi2Component c, fmi2Real indicators[], size_t n) {
     int k;
     look(LOOP);
@@ -227,6 +258,7 @@ fmi2Status fmi2GetEventIndicators(fmi2Component c, fmi2Real indicators[], size_t
 
 /* Co-simulation */
 
+FMI2_Export
 fmi2Status fmi2SetRealInputDerivatives(fmi2Component c, const fmi2ValueReference references[], size_t n,
                                        const fmi2Integer orders[], const fmi2Real values[]) {
     size_t k;
@@ -242,27 +274,35 @@ fmi2Status fmi2SetRealInputDerivatives(fmi2Component c, const fmi2ValueReference
     return fmi2OK;
 }
 
+FMI2_Export
 fmi2Status fmi2DoStep(fmi2Component c, fmi2Real time, fmi2Real step, fmi2Boolean is_final) {
     if (!RUN->is_started) return lacks(c, "run to go on with: initialise it first");
     if (check_inputs(LOOP) != fmi2OK) return fmi2Error;
     return advance(LOOP, &((Instance *)c)->solver, time + step - RUN->start_time);
 }
 
+FMI2_Export
 fmi2Status fmi2GetRealStatus(fmi2Component c, const fmi2StatusKind kind, fmi2Real *value) {
     *value = RUN->start_time + RUN->time;
     return kind == fmi2LastSuccessfulTime ? fmi2OK : fmi2Discard;
 }
 
+FMI2_Export
 fmi2Status fmi2GetBooleanStatus(fmi2Component c, const fmi2StatusKind kind, fmi2Boolean *value) {
     *value = RUN->is_stopped;
     return kind == fmi2Terminated ? fmi2OK : fmi2Discard;
 }
 
+FMI2_Export
 fmi2Status fmi2GetStatus(fmi2Component c, const fmi2StatusKind kind, fmi2Status *value) { return fmi2Discard; }
+FMI2_Export
 fmi2Status fmi2GetIntegerStatus(fmi2Component c, const fmi2StatusKind kind, fmi2Integer *value) { return fmi2Discard; }
+FMI2_Export
 fmi2Status fmi2GetStringStatus(fmi2Component c, const fmi2StatusKind kind, fmi2String *value) { return fmi2Discard; }
+FMI2_Export
 fmi2Status fmi2CancelStep(fmi2Component c) { return lacks(c, "steps that run in the background"); }
 
+FMI2_Export
 fmi2Status fmi2GetRealOutputDerivatives(fmi2Component c, const fmi2ValueReference references[], size_t n,
                                         const fmi2Integer orders[], fmi2Real values[]) {
     return lacks(c, "derivatives of its outputs");
