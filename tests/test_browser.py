@@ -27,7 +27,7 @@ REPORTS = {
     "uncertainty": ["uncertainty", STUDY, *BRIEF, "--set", "uncertainty.samples=8"],
     "calibrate": ["calibrate", STUDY, *BRIEF, "--set", f"calibrate={CALIBRATE}"],
 }
-# The width and the least size of text, in CSS pixels. In print: A4 within its margins, and about 5 pt.
+# The width and the least size of text, in CSS pixels. In print: A4, and about 5 pt.
 MEDIA = {"screen": (1280, 9.0), "print": (718, 6.5)}
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
 FAULTS = Path(__file__).with_name("page_faults.js").read_text()

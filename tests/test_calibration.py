@@ -1,6 +1,7 @@
 """The synthetic tests here come from the ring's closed-form solution, and not from loopsim."""
 
 import numpy as np
+import pandas
 import pytest
 from rigs import OIL_LOOP, ROOM, command
 from study_rigs import (
@@ -106,6 +107,16 @@ def test_a_bound_that_holds_a_value_back_and_the_misfit_are_both_named(tmp_path)
     assert warning_codes(study) == {"at_bound", "misfit"}
 
 
+def test_a_data_frame_that_begins_before_the_test(tmp_path):
+    log = noisy_log()
+    frame = pandas.DataFrame(log["rows"], columns=log["columns"])
+    frame["time [s]"] += 600
+    study = fitted(
+        ring(tmp_path).with_values(TRUE), {VOLUME: BOUNDS[VOLUME]}, log=frame, start="10 min"
+    )
+    assert study.summary()["parameters"][VOLUME]["value"] == pytest.approx(TRUE[VOLUME], rel=0.02)
+
+
 def test_a_long_log_is_thinned_and_says_so(tmp_path):
     time = np.linspace(-10, 9000, 9011)
     log = {
@@ -118,7 +129,7 @@ def test_a_long_log_is_thinned_and_says_so(tmp_path):
         log=log,
     )
     assert study.summary()["parameters"][CONDUCTANCE]["value"] == pytest.approx(14, rel=5e-3)
-    assert sum(each.code == "rows_left_out" for each in study.warnings) == 2
+    assert sum(each.code == "left_out" for each in study.warnings) == 2
 
 
 def test_a_pump_is_fitted_to_its_test_points(tmp_path):

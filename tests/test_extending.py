@@ -26,8 +26,9 @@ def test_a_file_holds_only_what_it_changes_and_the_other_keeps_its_tables(tmp_pa
     assert loopsim.load(tmp_path / "open.toml").steady()["pump.flow"][0] == pytest.approx(
         flow(50e3, n=0.5), rel=3e-3
     )
-    # A study belongs to its own file.
-    assert "nothing to sweep" in command("sweep", tmp_path / "open.toml", "--json").stderr
+    (tmp_path / "plain.toml").write_text('extends = "open.toml"\nsweep = ""')
+    assert command("sweep", tmp_path / "open.toml", "--json", "--steady").exit_code == 0
+    assert "nothing to sweep" in command("sweep", tmp_path / "plain.toml", "--json").stderr
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from random_networks import RandomLoop
 from rigs import CASES, OIL_LOOP, command, load, parabolic_pump, parse_json, scenario
@@ -12,6 +13,7 @@ from rigs import CASES, OIL_LOOP, command, load, parabolic_pump, parse_json, sce
 import loopsim
 from loopsim.report.readings import Readings
 from loopsim.report.schematic import schematic_of
+from loopsim.solver.starts import level_row
 
 
 def test_a_run_prints_its_table_and_writes_four_files(tmp_path, monkeypatch):
@@ -118,3 +120,11 @@ def test_a_schematic_shows_each_part_in_a_place_of_its_own(seed):
             first is other or abs(first.x - other.x) > 150 or first.y != other.y
             for other in symbols
         )
+
+
+def test_the_cold_start_is_cold_also_where_the_flow_never_stops_rising():
+    """A quick warm-up lifts the flow by a tenth with each doubling of the time."""
+    time = np.geomspace(1e-3, 1e4, 400)
+    flow = (1 - np.exp(-time / 0.1)) * (1 + time) ** 0.14
+    row = level_row(time, [flow], 250 + 50 * (1 - np.exp(-time / 300)))
+    assert 0.2 < time[row] < 2

@@ -198,3 +198,13 @@ def test_json_without_a_folder_writes_nothing(tmp_path, monkeypatch):
     assert found == parse_json(
         json.dumps(loopsim.sweep(loopsim.load("ring.toml"), steady=True).summary())
     )
+
+
+def test_runs_are_dropped_when_a_module_that_a_plugin_calls_has_changed(tmp_path):
+    (tmp_path / "plugin.py").write_text(f"import helper\n{WITNESS}")
+    file = ring_file(tmp_path, f'[sweep]\n"{DROP}" = ["1 bar"]')
+    call = [sys.executable, "-m", "loopsim", "--plugin", "plugin.py", "sweep", file, "--steady"]
+    for source in ("LOSS = 1", "LOSS = 22"):
+        (tmp_path / "helper.py").write_text(source)
+        done = subprocess.run(call, cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert "are replaced" in done.stderr

@@ -93,6 +93,70 @@ def test_candidates_are_ranked_with_why_each_fails(tmp_path):
     assert "light; heavy" in (tmp_path / "out" / "report.html").read_text("utf-8")
 
 
+def test_an_overloaded_motor_fails_and_one_without_a_rating_is_doubted(tmp_path):
+    """The pump takes 0.5 N m: 5 A of these, and more than the 0.41 N m of 120 W at 2800 rpm."""
+    (tmp_path / "motors.csv").write_text(
+        "name,voltage [V],resistance [ohm],torque_constant [N*m/A],inertia [kg*m^2],"
+        "rated_current [A],rated_power [W],rated_speed [rpm],rated_frequency [Hz],poles,efficiency,"
+        "breakdown_ratio\n"
+        "dc,32,0.4,0.1,1e-4,4.5,,,,,,\nunrated,32,0.4,0.1,1e-4,,,,,,,\nfast,48,0.4,0.1,1e-4,,,,,,,\n"
+        "cage,,,,1e-4,,120,2800,50,2,0.6,3\n"
+    )
+    study = loopsim.size(ring(tmp_path), {"motors": {"file": "motors.csv"}}, workers=1)
+    found = {
+        each["name"]: [f["kind"] for f in each["faults"]] for each in study.summary()["candidates"]
+    }
+    assert found == {"unrated": [], "fast": [], "dc": ["overload"], "cage": ["overload"]}
+    doubts = {each.code: each.message for each in study.warnings}
+    assert "unrated" in doubts["no_criterion"] and doubts["overspeed"].startswith("fast:")
+
+
+def driven(folder, **motor):
+    data = {"voltage": 32, "resistance": 0.4, "torque_constant": 0.1, "inertia": 1e-3} | motor
+    changes = {SPEED: None, "components.pump.drive": "motor", "run": {"duration": 100}}
+    return ring(folder).with_values(changes | {"components.motor": loopsim.DcMotor(**data)})
+
+
+@pytest.mark.parametrize(
+    ("motor", "settings"),
+    [({"breakaway_torque": 10}, {}), ({"current_limit": 3}, {}), ({}, {"start_speed": 350})],
+)
+def test_no_rating_follows_from_a_motor_that_holds_its_pump_back(tmp_path, motor, settings):
+    study = loopsim.size(driven(tmp_path, **motor), settings, workers=1)
+    assert study.summary()["pumps"]["pump"]["required"] is None
+    assert "weak_motor" in warning_codes(study) and not study.limits_met
+    assert "No rating" in study._repr_html_()
+
+
+def test_pumps_on_one_shaft_are_rated_together(tmp_path):
+    scenario = driven(tmp_path)
+    twin = {"components.twin": scenario._checked.components["pump"]}
+    paths = {"loops.main.paths": ["tank -> pump -> twin -> load -> cooler -> tank"]}
+    found = loopsim.size(scenario.with_values(twin | paths), workers=1).summary()
+    # 0.25 (320 - ω) = 2 (100 + 100 q) n² / 300, with q = √0.4 and n = ω / 300.
+    load = 2 * (100 + 100 * 0.4**0.5) / 300
+    n = np.roots([load, 0.025 * 300, -0.025 * 320]).max()
+    assert found["shafts"]["motor"]["continuous_torque"] == pytest.approx(load * n**2, rel=0.01)
+
+
+def test_every_start_is_judged_and_a_motor_at_rest_has_none(tmp_path):
+    """On 31 V the restart takes longer than on 36 V. The winding has 500 s to go."""
+    on = {"at": [0, 10, 90], "values": [1, 0, 1], "shape": "step"}
+    voltage = {"at": [0, 50], "values": [36, 31], "shape": "step"}
+    columns = [each for each in COLUMNS if each != "voltage [V]"]
+    motors = {"columns": columns, "rows": [["a", 0.4, 0.1, 1e-3, 100, 100, 0.2, 200, 120, 1]]}
+
+    def judged(switch):
+        cases = {"used": {"components.motor.on": switch}, "spare": {"components.motor.on": 0}}
+        settings = {"motors": motors, "start_speed": 285}
+        return loopsim.size(driven(tmp_path, voltage=voltage), settings, cases=cases, workers=1)
+
+    once, twice = judged(1), judged(on)
+    first, worst = (each.summary()["candidates"][0] for each in (once, twice))
+    assert first["passed"] and worst["start_time"] > 1.5 * first["start_time"]
+    assert any("still warming" in each.message for each in once.warnings)
+
+
 def test_an_induction_motor_is_a_candidate_too(tmp_path):
     (tmp_path / "motors.csv").write_text(
         "name,rated_power [W],rated_speed [rpm],rated_frequency [Hz],poles,efficiency,"

@@ -144,6 +144,16 @@ def test_set_changes_a_sweep_and_says_where_the_sweep_overrules_it(tmp_path):
         ('[sweep]\n"components.pump.stages" = { from = 1, to = 2, count = 3 }', "whole"),
         ('[sweep]\n"components.load.volume" = ["-1 L", "-2 L"]', "No case can run"),
         ('[cases.cold]\n"loops.main.temprature" = "2 degC"', '"temperature"'),
+        (
+            '[cases.a]\n[cases.b]\ncomponents.pump.impeller = { type = "open", diametr = "4 cm" }',
+            '"diameter"',
+        ),
+        ('[cases.a]\n[cases.b]\n"components.load" = { type = "valve", kw = "1 m^3/h" }', "kw"),
+        (f'[cases.a]\n[cases.b]\n"{SPEED}.values" = [nan]', "cases.b"),
+        (
+            f'[sweep]\n"run.max_steps" = {{ from = 1, to = {10**20}, count = 2 }}',
+            "whole",
+        ),
         ('[cases]\n"loops.main.temperature" = "2 degC"', "name"),
         (f'[cases.a]\n"{SPEED}" = "1 rpm"\n[sweep]\n"{SPEED}" = ["2 rpm"]', "sets this too"),
     ],
@@ -161,3 +171,25 @@ def test_a_thinned_history_keeps_its_peak_and_its_shape():
     thin = records.thinned(time, values)
     assert len(thin[0]) < 200 and max(thin[1]) == values.max()
     assert np.abs(np.interp(time, *thin) - values).max() <= 2.1e-3 * np.ptp(values)
+
+
+def test_a_group_is_set_as_by_set_and_wipes_out_no_other_key(tmp_path):
+    factors = "components.pump.factors"
+    more = f"""
+        [cases.whole]
+        [cases.weak]
+        "{factors}.head" = 0.5
+        [sweep]
+        "{factors}" = [{{ power = 1.1 }}]
+    """
+    runs = answer("sweep", ring_file(tmp_path, more), "--steady", "--set", f"{factors}.head=0.8")[
+        "runs"
+    ]
+    flows = [run["signals"]["pump.flow"]["final"] for run in runs]
+    assert flows == pytest.approx([flow(), flow(150e3 / 0.5)], rel=3e-3)
+
+
+def test_each_swept_fluid_keeps_its_own_caveats():
+    grid = {"loops.main.fluid": ["rm-oil", "pao"]}
+    study = loopsim.sweep(loopsim.load(OIL_LOOP), grid, steady=True, workers=1)
+    assert [each.message.split()[3] for each in study.warnings[:2]] == ["rm-oil", "pao"]

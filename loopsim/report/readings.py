@@ -10,6 +10,7 @@ from loopsim.inputs import dimensions as dim
 from loopsim.inputs.dimensions import Dimension, DisplayUnit, show_number
 from loopsim.solver.limits import Limit, Verdict
 from loopsim.solver.result import Result
+from loopsim.solver.starts import level_row
 
 Tone = Literal["good", "caution", "bad"]
 
@@ -48,8 +49,6 @@ _LABELS = {
 _WORST_WHEN_LOW = ("npsh_available", "inlet_subcooling", "voltage")
 # Ratios to a flow that starts from zero, and a difference that any passing front swamps.
 _WITHOUT_PEAK = ("flow_ratio", "flow_ratio_limit", "subcooling_loss")
-# A start is over when flow and speed change by less than this while as long again passes.
-_STARTED = 0.02
 
 
 @dataclass(frozen=True)
@@ -143,11 +142,8 @@ class Readings:
             if not moving.any():
                 continue
             began = time[max(int(moving.argmax()) - 1, 0)]
-            later = time + np.maximum(time - began, 0.05)
-            for values in histories:
-                change = np.abs(np.interp(later, time, values) - values)
-                moving &= change <= _STARTED * np.maximum(values, 0.01 * values.max() + 1e-9)
-            level = time[moving.argmax()] if moving.any() else time[-1]
+            temperature = self.result[f"{part}.temperature"]
+            level = time[level_row(time - began, histories, temperature)]
             found.append((began, level + min(level - began, 1.0)))
         # Wait for all that start together, but not for a spare that starts later.
         first_ends = min((end for _, end in found), default=0.0)
@@ -252,7 +248,11 @@ class Readings:
                 return "{} at {} ({})".format(*(self.show(name, row) for name in names))
 
             last = f"{duty(-1)} {ending}"
-            peak = f"{duty(int(np.abs(self.result[torque]).argmax()))} at most, and "
+            peak = f"{duty(int(np.abs(self.result[torque]).argmax()))} at most, "
+            if self.tells(pump, "drive_torque"):
+                row = int(np.abs(self.result[spinning := f"{pump}.drive_torque"]).argmax())
+                peak += f"or {self.show(spinning, row)} with its spin-up, "
+            peak += "and "
             sentences.append(f"{pump} takes {peak if self.has_history else ''}{last}.")
         for motor in self.motors:
             current, power = f"{motor}.current", f"{motor}.electrical_power"

@@ -5,6 +5,8 @@ import importlib
 import importlib.util
 import inspect
 import marshal
+import site
+import sys
 import traceback
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -62,9 +64,28 @@ class Additions:
             if not is_built_in(parent) and issubclass(parent, Component)
             for each in vars(parent).values()
         ]
+        functions = filter(inspect.isfunction, (*methods, *self.fluids.values()))
         return [
-            _source(each) for each in (*methods, *self.fluids.values()) if inspect.isfunction(each)
+            *map(_source, functions),
+            *(_own_modules() if self.components or self.fluids else ()),
         ]
+
+
+def _own_modules() -> list[bytes]:
+    """Every module in use that is not installed, since any may be one that an addition calls."""
+    installed = (
+        sys.prefix,
+        sys.base_prefix,
+        site.getusersitepackages(),
+        str(Path(__file__).parents[1]),
+    )
+    files = {
+        Path(file)
+        for each in list(sys.modules.values())
+        if isinstance(file := getattr(each, "__dict__", {}).get("__file__"), str)
+    }
+    own = (each for each in sorted(files) if not any(map(each.is_relative_to, installed)))
+    return [each.read_bytes() for each in own if each.is_file()]
 
 
 def _source(function: Any) -> bytes:

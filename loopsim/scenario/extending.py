@@ -9,7 +9,6 @@ from loopsim.inputs.documents import read_document
 from loopsim.inputs.parameters import Origin
 from loopsim.inputs.problems import InputError, Problem
 from loopsim.inputs.tables import TABLE_KEYS
-from loopsim.scenario.schema import STUDY_SECTIONS
 
 
 def read_scenario(path: Path, extended_by: tuple[Path, ...] = ()) -> tuple[dict[str, Any], Origin]:
@@ -27,8 +26,7 @@ def read_scenario(path: Path, extended_by: tuple[Path, ...] = ()) -> tuple[dict[
     base, base_origin = read_scenario(base_path, chain)
     move_file_names(base, base_origin.folder, origin.folder)
     origin.files.extend(base_origin.files)
-    inherited = {key: entry for key, entry in base.items() if key not in STUDY_SECTIONS}
-    return _laid_over(inherited, document), origin
+    return _laid_over(base, document), origin
 
 
 def move_file_names(document: MutableMapping[str, Any], old: Path, new: Path) -> None:
@@ -61,11 +59,17 @@ def file_names(entry: Any) -> Iterator[tuple[Any, Any]]:
 
 
 def _laid_over(base: Any, changes: Any) -> Any:
-    """Groups merge key by key. A part of another type, and a table, replace the old one whole."""
+    """Groups merge key by key. A part of another type, and a table, replace the old one whole.
+
+    An empty text removes its key, as with `--set`.
+    """
     if not (isinstance(base, Mapping) and isinstance(changes, Mapping)):
         return changes
     if changes.get("type", base.get("type")) != base.get("type") and "type" in base:
         return changes
     if "file" in changes or "rows" in changes:
         base = {key: entry for key, entry in base.items() if key not in TABLE_KEYS}
-    return dict(base) | {key: _laid_over(base.get(key), entry) for key, entry in changes.items()}
+    merged = dict(base) | {key: _laid_over(base.get(key), entry) for key, entry in changes.items()}
+    return {
+        key: entry for key, entry in merged.items() if not (key in base and changes.get(key) == "")
+    }

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+from loopsim.fluids.liquid import Provenance
 from loopsim.inputs import dimensions as dim
 from loopsim.inputs.dimensions import Dimension
 from loopsim.inputs.problems import InputError, Problem, suggest
@@ -16,8 +17,8 @@ STATISTICS = ("final", "min", "max")
 _PUMP_FIGURES = (("flow", "final"), ("temperature", "final"), ("torque", "max"))
 _MOST_PUMPS = 2
 
-# Thousands of runs repeat the same few warnings.
-_notice = lru_cache(maxsize=256)(Notice)
+# Thousands of runs repeat the same few warnings and fluids.
+_notice, _fluid = lru_cache(maxsize=256)(Notice), lru_cache(maxsize=64)(Provenance)
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,7 @@ class Brief:
     limits: Mapping[str, bool]
     values: Mapping[str, float]
     warnings: Sequence[Notice]
+    fluids: Sequence[Provenance]
 
     @classmethod
     def of(cls, summary: Mapping[str, Any], measures: Sequence[Measure] = ()) -> "Brief":
@@ -88,6 +90,10 @@ class Brief:
             {each["signal"]: each["met"] for each in judged},
             {name: value for name, value in found.items() if is_whole and value is not None},
             [_notice(**each) for each in summary["warnings"]],
+            [
+                _fluid(**f | {"caveats": tuple(f["caveats"])})
+                for f in summary.get("fluids", {}).values()
+            ],
         )
 
     @property

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -106,6 +107,8 @@ def _case(name: str, changes: dict[str, Any], axes: Sequence[Axis], place: tuple
         )
         words.append(axis.show(k) if speaks_for_itself else f"{axis.name} {axis.show(k)}")
     changes = changes | {axis.key: axis.entries[k] for axis, k in along}
+    # A group goes in before the keys within it, or it would wipe them out.
+    changes = dict(sorted(changes.items(), key=lambda item: item[0].count(".")))
     return Case(name or None, place, changes, ", ".join(words) or "as given")
 
 
@@ -125,14 +128,29 @@ def read_named_cases(scenario: Scenario, problems: list[Problem]) -> dict[str, d
             problems.append(Problem(f"cases.{name}", message, entries))
             continue
         changes, named[name] = flattened(entries, is_value), {}
-        # A part of another type has other keys, which only its run can check.
-        retyped = tuple(key.removesuffix("type") for key in changes if key.endswith(".type"))
+        # A part of another type has other keys, which only the changed scenario can check.
+        types = [key for key in changes if re.fullmatch(r"components\.[^.]+\.type", key)]
+        retyped, unchecked = tuple(key.removesuffix("type") for key in types), []
         for key, entry in changes.items():
             with noting(problems, f'cases.{name}."{key}"', entry):
                 found = Key(key, scenario) if key.startswith(retyped) else find_key(scenario, key)
                 found.check(entry)
                 named[name][found.name] = entry
+                unchecked += [found.name] * (not found.markers)
+        with noting(problems, f"cases.{name}"):
+            _try_out(scenario, named[name], unchecked)
     return named
+
+
+def _try_out(scenario: Scenario, changes: Mapping[str, Any], keys: Sequence[str]) -> None:
+    """Check keys that no field declares, such as a whole part, by the mistakes that they make."""
+    parts = tuple(".".join(key.split(".")[:2]) + "." for key in keys)
+    try:
+        if keys:
+            scenario.with_values(changes)
+    except InputError as error:
+        if own := [each for each in error.problems if f"{each.key}.".startswith(parts)]:
+            raise InputError(own) from None
 
 
 def _section(scenario: Scenario, name: str, problems: list[Problem]) -> Mapping[str, Any]:
@@ -160,6 +178,7 @@ def _axis(key: Key, entry: Any) -> Axis:
     for number, each in enumerate(entries, 1):
         with under(str(number), each):
             key.check(each)
+        _try_out(key.scenario, {key.name: each}, [key.name] * (not key.markers))
     if not key.is_number or any(each is None or isinstance(each, Mapping) for each in entries):
         return Axis(key.name, entries)
     numbers, scales = zip(*map(key.measure, entries), strict=True)

@@ -89,7 +89,7 @@ class Key:
         if not self.is_number:
             raise ValueError("This key does not take a number. Name one that does.")
         if int in self.markers:
-            if isinstance(entry, bool) or not hasattr(entry, "__index__"):
+            if isinstance(entry, bool) or not hasattr(entry, "__index__") or abs(entry) > 1e15:
                 raise ValueError("Give a whole number, without quotes.")
             return int(entry), Scale(dim.RATIO, DisplayUnit(""), is_whole=True)
         quantity = self.quantity
@@ -234,7 +234,7 @@ def flattened(
     flat: dict[str, Any] = {}
     for name, entry in entries.items():
         key = f"{above}{name}"
-        if isinstance(entry, Mapping) and entry and not is_value(key, entry):
+        if isinstance(entry, Mapping) and entry and "." not in name and not is_value(key, entry):
             flat |= flattened(entry, is_value, f"{key}.")
         else:
             flat[key] = entry

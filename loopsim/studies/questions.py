@@ -71,5 +71,7 @@ def calibrate(scenario: Scenario, settings: Entries = None, **running: Unpack[Ru
 
 
 def _with(scenario: Scenario, **sections: Entries) -> Scenario:
+    if not isinstance(scenario, Scenario):
+        raise TypeError("A study takes a Scenario. Read a file with loopsim.load(path) first.")
     given = {name: entries for name, entries in sections.items() if entries is not None}
     return scenario.with_values(given) if given else scenario

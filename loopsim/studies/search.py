@@ -11,7 +11,7 @@ import numpy as np
 from loopsim.inputs.problems import KeyedError, Problem, suggest
 from loopsim.scenario.scenario import Scenario
 from loopsim.studies.briefs import Brief, breach, measures_of
-from loopsim.studies.cases import read_cases
+from loopsim.studies.cases import read_cases, read_named_cases
 from loopsim.studies.keys import find_key, noting, under
 from loopsim.studies.running.records import Simulate
 from loopsim.studies.running.runner import Job, Runner
@@ -64,6 +64,11 @@ class BoundarySearch(Study):
                     )
         refuse(scenario, problems)
         self._cases = read_cases(scenario, without=self._key.name).all
+        for name, values in read_named_cases(scenario, problems).items():
+            if self._key.name in values:
+                self._warn(
+                    "overruled", f"The search overrules {self._key.name} in the case {name}."
+                )
         if SCAN * len(self._cases) > MOST_CASES:
             message = f"A search takes at most {MOST_CASES // SCAN:,} cases. Take fewer values."
             refuse(scenario, [Problem("sweep", message)])

@@ -130,7 +130,11 @@ class Calibrate(Parameters):
 
     fit: Mapping[str, Any] = Field(description="For each key, its bounds: { from, to }.")
     log: Annotated[Any, _OfSignals({"time": dim.TIME})] = Field(
-        None, description="A table of time and signals, from the start of the test."
+        None, description="A table of time and signals."
+    )
+    start: Annotated[float, Quantity(dim.TIME)] = Field(
+        0.0,
+        description="The log's time at which the run starts. A clock's count from its first row.",
     )
     points: Annotated[Table, Columns(POINT_COLUMNS)] | None = Field(
         None, description="A table of a pump's test, as for `curve --at`."

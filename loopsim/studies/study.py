@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypedDict, Unpack
 
+from loopsim.fluids.liquid import Provenance
 from loopsim.inputs.dimensions import Dimension
 from loopsim.scenario.scenario import Scenario
 from loopsim.solver.result import SUMMARY_FORMAT, Notice
@@ -43,6 +44,7 @@ class Study:
         self.status, self.limits_met = "finished", True
         self.resumed = self.computed = 0
         self.warnings: list[Notice] = []
+        self._fluids: dict[Provenance, None] = {}
         self._was_stale = self._was_interrupted = False
 
     def _conduct(self, **running: Unpack[Running]) -> Self:
@@ -113,12 +115,15 @@ class Study:
         self._gather_warnings(briefs, labels)
 
     def _gather_warnings(self, briefs: Sequence[Brief], labels: Sequence[str] = ()) -> None:
-        seen: dict[tuple[str, str | None], dict[int, Notice]] = {}
+        seen: dict[tuple[str, str | None, str], dict[int, Notice]] = {}
         for index, brief in enumerate(briefs):
             for notice in brief.warnings:
-                seen.setdefault((notice.code, notice.component), {}).setdefault(index, notice)
+                fluid = notice.message if notice.code == "estimated_fluid" else ""
+                kind = notice.code, notice.component, fluid
+                seen.setdefault(kind, {}).setdefault(index, notice)
+            self._fluids |= dict.fromkeys(brief.fluids)
         ran = sum(brief.status in ("steady", "finished", "stopped") for brief in briefs)
-        for (code, component), by_run in seen.items():
+        for (code, component, _), by_run in seen.items():
             index, notice = next(iter(by_run.items()))
             where = f" (In {len(by_run)} of {ran} runs"
             where += f", first in: {labels[index]}.)" if labels else ".)"

@@ -1,5 +1,6 @@
 """Every case of a scenario, with a pass or a fail for each limit."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, ClassVar
 
@@ -126,4 +127,5 @@ def _plain(entry: Any) -> Any:
         return [_plain(each) for each in entry]
     if hasattr(entry, "tolist"):
         return entry.tolist()
-    return entry if isinstance(entry, str | int | float | None) else str(entry)
+    is_number = isinstance(entry, float) and math.isfinite(entry)
+    return entry if is_number or isinstance(entry, str | int | None) else str(entry)

@@ -117,7 +117,11 @@ def _as_given(column: Column, given: str, wanted: Wanted, entry: Entry) -> Meani
         meaning = Meaning(column, _plain_name(given), wanted.other, unit)
     if meaning.unit or meaning.dimension is None or given == column.header:
         return meaning
-    return replace(meaning, unit=unit_for(column, meaning.dimension))
+    unit = unit_for(column, meaning.dimension)
+    if is_unit(unit) and not fits(unit, meaning.dimension) and meaning.name not in entry.units:
+        kind = meaning.dimension.indefinite
+        raise ValueError(f'"{column.header}" cannot be "{given}", which is {kind}. Name another.')
+    return replace(meaning, unit=unit)
 
 
 def _plain_name(header: str) -> str:

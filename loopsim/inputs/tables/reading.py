@@ -38,6 +38,8 @@ def read_table(
     """
     if isinstance(entry, Table):
         return entry
+    if hasattr(entry, "to_numpy"):  # a DataFrame
+        entry = {"columns": list(entry.columns), "rows": entry.to_numpy().tolist()}
 
     def read(keys: Mapping[str, Any]) -> Table:
         given = checked_entry(keys)

@@ -85,6 +85,7 @@ def study_html(study: Study, template: str = "study.html") -> str:
         page=page,
         pictures=pictures,
         warnings=[(each.code, each.message) for each in study.warnings],
+        fluids=list(study._fluids or dict.fromkeys(study._description.fluids.values())),
         table_file=study._table_file,
     )
 

@@ -11,7 +11,8 @@ from loopsim.report.studies.sweep import tally, unfinished_section
 from loopsim.studies.sizing.candidates import Candidate
 from loopsim.studies.sizing.demand import Demand
 from loopsim.studies.sizing.duty import MOTOR_FIGURES, PUMP_FIGURES
-from loopsim.studies.sizing.study import COMPARED, Sizing
+from loopsim.studies.sizing.methods import COMPARED
+from loopsim.studies.sizing.study import Sizing
 
 _STATE = {
     "temperature": dim.TEMPERATURE,
@@ -34,18 +35,23 @@ _CANDIDATE_FIGURES = {
 def page(study: Sizing) -> Page:
     labels, section = [case.label for case in study._cases.all], study._section
     window = dim.TIME.show(section.sustained_time)
-    needs = [_need(name, demand, section.margin) for name, demand in study._pumps.items()]
+    shafts = {f"the shaft of {name}": demand for name, demand in study._shafts.items()}
+    needs = [
+        _need(name, demand, section.margin) for name, demand in (shafts | study._pumps).items()
+    ]
     sentences = [*needs[1:], *_choice(study), tally(study._briefs, "case")]
     sections = [*_candidates(study), *unfinished_section(study._briefs, labels)]
-    for name, demand in study._pumps.items():
+    for name, demand in (shafts | study._pumps).items():
         note = (
             "Before margin, and with its own rotor's spin-up. Sustained is the most over any "
             f"{window}; continuous is once settled. The rating takes the greater of those two."
         )
         sections += [
             Section(f"What {name} takes", _figures(demand, PUMP_FIGURES, labels), note),
-            Section(f"Torque against speed of {name}", partial(size_plots.envelope, study, name)),
-            *_cold_and_hot(study, name, labels),
+            Section(
+                f"Torque against speed of {name}", partial(size_plots.envelope, study, name, demand)
+            ),
+            *_cold_and_hot(study, name, demand, labels),
             *_methods(study, name),
         ]
     for name, demand in study._motors.items():
@@ -62,7 +68,10 @@ def _words(key: str) -> str:
 
 
 def _need(pump: str, demand: Demand, margin: float) -> str:
-    rating = demand.required(margin)
+    if (rating := demand.required(margin)) is None:
+        return (
+            f"No rating for {pump}: its motor holds it back, so it would take more than is shown."
+        )
     torque, peak = (dim.TORQUE.show(rating[f"{k}_torque"], 3) for k in ("continuous", "peak"))
     power, most = (dim.POWER.show(rating[f"{k}_power"], 3) for k in ("continuous", "peak"))
     return (
@@ -88,8 +97,8 @@ def _figures(demand: Demand, kinds: Mapping[str, Dimension], labels: list[str]) 
     return Listing(["", "Most", "At", "In the case"], rows, "lrrl")
 
 
-def _cold_and_hot(study: Sizing, pump: str, labels: list[str]) -> Iterator[Section]:
-    states = study._pumps[pump].states
+def _cold_and_hot(study: Sizing, pump: str, demand: Demand, labels: list[str]) -> Iterator[Section]:
+    states = demand.states
     if not states:
         return
     (cold_case, cold), (hot_case, hot) = states["cold"], states["hot"]
@@ -132,8 +141,8 @@ def _methods(study: Sizing, pump: str) -> Iterator[Section]:
     for row, each in zip(rows, found.values(), strict=True):
         row[0] += " *" * bool(each["extrapolated"])
     note = (
-        "In the cases that set those figures; * is outside its range there. A chart's peak may be "
-        "from the first turns of a start, where none holds. Kraeva's understates cold power."
+        "In the cases that set those figures; * is outside its range there. Every start passes "
+        "outside the range of hi, gulich and ksb, so distrust their peaks. kraeva's is too low."
     )
     listing = Listing(["Method", *map(_words, COMPARED)], rows, "l" + "r" * len(COMPARED))
     yield Section(f"By each viscosity method: {pump}", listing, note)
@@ -141,7 +150,7 @@ def _methods(study: Sizing, pump: str) -> Iterator[Section]:
 
 def _candidates(study: Sizing) -> Iterator[Section]:
     candidates = study._candidates
-    if not candidates:
+    if not (candidates and study._seat):
         return
     kinds = {
         k: kind for k, kind in _CANDIDATE_FIGURES.items() if any(k in c.worst for c in candidates)

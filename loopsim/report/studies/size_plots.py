@@ -10,15 +10,16 @@ from loopsim.inputs.dimensions import show_number
 from loopsim.report.studies import plotting
 from loopsim.report.style import COLD, COLOURS, HOT, INK
 from loopsim.studies.sizing.candidates import Candidate
+from loopsim.studies.sizing.demand import Demand
 from loopsim.studies.sizing.study import Sizing
 
 _MOST_PATHS, _MOST_MOTORS = 60, 8
 
 
-def envelope(study: Sizing, pump: str) -> Figure:
-    demand, margin = study._pumps[pump], study._section.margin
+def envelope(study: Sizing, pump: str, demand: Demand) -> Figure:
     figure, (axes,) = plotting.panels(1, height=3.0)
-    rpm, rating = dim.SPEED.display[0].convert, demand.required(margin)
+    rpm, rating = dim.SPEED.display[0].convert, demand.required(study._section.margin) or {}
+    fastest = demand.figures["peak_speed"].value
     entries: dict[str, Artist] = {}
     paths = list(demand.paths.values())
     for _, speed, torque in paths[:: -(-len(paths) // _MOST_PATHS)]:
@@ -27,18 +28,19 @@ def envelope(study: Sizing, pump: str) -> Figure:
     entries["envelope"] = axes.plot(
         rpm(speeds), torques, color=INK, lw=2, marker="o" if np.isfinite(torques).sum() < 3 else ""
     )[0]
-    for kind, style in (("peak", ":"), ("continuous", "--")):
+    for kind, style in (("peak", ":"), ("continuous", "--")) if rating else ():
         entries[f"{kind} rating, with margin"] = axes.hlines(
-            rating[f"{kind}_torque"], 0, rpm(rating["speed"]), color=INK, ls=style, lw=1.2
+            rating[f"{kind}_torque"], 0, rpm(fastest), color=INK, ls=style, lw=1.2
         )
-    top = 1.25 * rating["speed"] or 1.0
-    candidates = study._candidates if study._candidates and study._seat.pump == pump else []
+    top = 1.25 * fastest or 1.0
+    candidates = study._candidates if study._seat and study._seat.pump == pump else []
     for colour, each in zip(COLOURS, candidates[:_MOST_MOTORS], strict=False):
         if line := _motor_line(each, top):
             label = f"{each.name} at 20 °C ({'fails' if each.faults else 'passes'})"
             entries[label] = axes.plot(rpm(line[0]), line[1], color=colour, lw=1.2, zorder=1.8)[0]
     axes.set(xlabel="Speed [rpm]", ylabel="Torque [N·m]", xlim=(0, rpm(top)))
-    axes.set_ylim(0, (2.2 if candidates else 1.15) * rating["peak_torque"] or 1.0)
+    peak = rating.get("peak_torque", demand.figures["peak_torque"].value)
+    axes.set_ylim(0, (2.2 if candidates else 1.15) * peak or 1.0)
     plotting.legend_below(figure, entries)
     return figure
 

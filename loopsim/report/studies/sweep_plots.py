@@ -133,8 +133,17 @@ def _map(grid: _Grid, mapped: Sequence[int], index: tuple[Any, ...]) -> Figure:
     for axes, measure in zip(panels, grid.measures, strict=True):
         x, y = (_positions(axes, grid.axes[k], side) for k, side in zip(mapped, "xy", strict=True))
         (values, unit), rising = grid.values(measure), np.ix_(np.argsort(x), np.argsort(y))
+        # One scale for all maps, on which a value that hardly moves has one colour.
+        low, high = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
+        spare = max(0.01 * abs(high) - (high - low), 0.0) / 2
         mesh = axes.pcolormesh(
-            _edges(x), _edges(y), values[index][rising].T, cmap="viridis", rasterized=True
+            _edges(x),
+            _edges(y),
+            values[index][rising].T,
+            cmap="viridis",
+            vmin=low - spare,
+            vmax=high + spare,
+            rasterized=True,
         )
         figure.colorbar(mesh, label=unit.label).outline.set_edgecolor(FAINT)
         across, up = np.nonzero(grid.broken(measure)[index])

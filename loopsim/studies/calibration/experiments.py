@@ -8,6 +8,7 @@ import numpy as np
 from loopsim.components.pumps.rotating import PUMP_SIGNALS
 from loopsim.correlations.splines import Array
 from loopsim.inputs import dimensions as dim
+from loopsim.inputs.hints import as_line, listed
 from loopsim.inputs.tables import Table
 from loopsim.scenario.scenario import Scenario
 from loopsim.studies.calibration.log import Log
@@ -23,7 +24,7 @@ _SIGNALS = {
 }
 
 
-def read_log(scenario: Scenario, entry: Any, notes: list[str]) -> Log:
+def read_log(scenario: Scenario, entry: Any, notes: list[str], start: float = 0.0) -> Log:
     built, dimensions = (
         scenario._problem.equations.signal_names,
         scenario._planned.description.dimensions,
@@ -32,19 +33,25 @@ def read_log(scenario: Scenario, entry: Any, notes: list[str]) -> Log:
     table.require("time")
     quantities = {name: dimensions[name] for name in table.columns if name != "time"}
     if not quantities:
-        raise ValueError(f'The log has no signal. Head a column with one, as in "{built[0]}".')
+        header, signal = [*table.ignored, "HEADER"][0], next(s for s in built if "temperature" in s)
+        raise ValueError(
+            f"None of its columns ({listed(table.ignored)}) is a signal. Say which each one is, "
+            f"as in {as_line({'columns': {header: signal}})}."
+        )
     for name, dimension in quantities.items():
         if table.dimensions[name].si != dimension.si:
             raise ValueError(f'Give {name} in a unit such as "{dimension.example}".')
-    time, values = table["time"], np.column_stack([table[name] for name in quantities])
+    time, values = table["time"] - start, np.column_stack([table[name] for name in quantities])
+    if table.ignored:
+        notes.append(f"These columns name no signal, and are left out: {listed(table.ignored)}.")
     filled = np.isfinite(values).any(axis=1)
     if (filled & np.isnan(time)).any():
         raise ValueError(f"Row {(filled & np.isnan(time)).argmax() + 1} has no time. Add it.")
     if early := int((filled & (time < 0)).sum()):
-        notes.append(f"{early} rows from before the start, at 0 s, are left out.")
+        notes.append(f"{early} rows from before the start are left out.")
     rows = np.flatnonzero(filled & (time > 0))
     if not len(rows):
-        raise ValueError("The log has no values after 0 s, when the run starts. Check its times.")
+        raise ValueError("The log has no values after the run starts. Check its times, and start.")
     rows = rows[np.argsort(time[rows], kind="stable")]
     # Each column is thinned by itself, since a logger may write each at a rate of its own.
     most = MOST_ROWS // len(quantities) if len(rows) > MOST_ROWS else len(rows)

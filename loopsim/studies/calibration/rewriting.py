@@ -31,10 +31,10 @@ def rewritten(path: Path, values: Mapping[str, Any], folder: Path, heading: Sequ
                     else tomlkit.inline_table()
                 )
             node = node[name]
-        if value is None:
-            node.pop(last, None)
-        else:
+        if value is not None:
             node[last] = value
+        elif node.pop(last, None) is None:  # it stands in the file that this one extends
+            node[last] = ""
     move_file_names(document, path.resolve().parent, folder.resolve())
     comments = "".join(f"# {' '.join(line.split())}\n" for line in heading)
     return f"{comments}\n{tomlkit.dumps(document)}"

@@ -83,7 +83,7 @@ class Calibration(Study):
                 raise ValueError("There are too few measured values. Add some, or fit fewer keys.")
         refuse(scenario, problems)
         for note in notes:
-            self._warn("rows_left_out", note)
+            self._warn("left_out", note)
         self._estimates: list[Estimate] = []
         self._best: Content = {}
 
@@ -91,7 +91,7 @@ class Calibration(Study):
         section, scenario = self._section, self._scenario
         if section.points is None:
             with under("log"):
-                return read_log(scenario, section.log, notes)
+                return read_log(scenario, section.log, notes, section.start)
         with under("pump", section.pump):
             pump = choose_pump(scenario, section.pump)
         with under("points"):
@@ -165,7 +165,7 @@ class Calibration(Study):
             self._warn(
                 "misfit",
                 f"The residuals of {', '.join(drifting)} are a trend and not noise, so the model "
-                "lacks something. The intervals are widened for that, but cannot show the bias.",
+                "lacks something, or calibrate.start is off. The intervals cannot show that bias.",
             )
         for fit in fits:
             apart = (

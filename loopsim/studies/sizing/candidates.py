@@ -1,9 +1,11 @@
-"""Candidate motors: their table, how each takes the place of a pump's drive, and why one fails."""
+"""Candidate motors: their table, and how each takes the place of a pump's drive."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
+
+import numpy as np
 
 from loopsim.components.drives.dc_motor import DcMotor
 from loopsim.components.drives.induction_motor import InductionMotor
@@ -13,8 +15,7 @@ from loopsim.inputs import dimensions as dim
 from loopsim.inputs.problems import InputError, KeyedError
 from loopsim.inputs.tables import Table
 from loopsim.scenario.scenario import Scenario
-from loopsim.studies.briefs import breach
-from loopsim.studies.running.records import Content
+from loopsim.studies.sizing.verdicts import Seen
 
 _DC = {
     "voltage": dim.VOLTAGE,
@@ -64,9 +65,10 @@ class Seat:
         present = parts.get(drive)
         return cls(pump, drive, present if isinstance(present, Motor) else None)
 
-    def is_the_motors_own(self, key: str) -> bool:
+    def is_the_motors_own(self, key: str, table: Table) -> bool:
         own = key.removeprefix(f"components.{self.drive}").removeprefix(".")
         kept = (*_KEPT, *(f"winding.{each}" for each in _KEPT_OF_WINDING))
+        kept = tuple(each for each in kept if each not in table or np.isnan(table[each]).all())
         is_of_it = f"{key}.".startswith(f"components.{self.drive}.")
         return is_of_it and not any(f"{own}.".startswith(f"{each}.") for each in kept)
 
@@ -88,6 +90,7 @@ class Candidate:
     ratings: Mapping[str, float]
     faults: dict[str, dict[int, str]] = field(default_factory=dict)
     worst: dict[str, float] = field(default_factory=dict)
+    is_warming: bool = False
 
     @property
     def failed_cases(self) -> set[int]:
@@ -98,57 +101,24 @@ class Candidate:
         power = self.worst.get("sustained_electrical_power", math.inf)
         return len(self.failed_cases), len(self.faults), self.ratings.get("mass", math.inf), power
 
-    def judge(
-        self,
-        case: int,
-        run: Content,
-        seat: Seat,
-        dimensions: Mapping[str, dim.Dimension],
-        start_speed: float | None,
-        start_time: float | None,
-    ) -> None:
-        summary, faults = run["summary"], dict[str, str]()
-        stalls = [
-            w for w in summary["warnings"] if (w["code"], w["component"]) == ("stall", seat.drive)
-        ]
-        if stalls:
-            faults["stall"] = stalls[0]["message"].removesuffix(" It needs more torque.")
-        if summary["reason"]:
-            faults[summary["status"]] = summary["reason"]
-        if duty := run.get("pumps", {}).get(seat.pump):
-            figures = {key: each[0] for key, each in run["motors"][seat.drive]["figures"].items()}
-            if duty["start_time"] is not None and not stalls:
-                figures["start_time"] = duty["start_time"]
-            for key, value in figures.items():
-                self.worst[key] = max(value, self.worst.get(key, value))
-            self.worst["least_speed"] = min(
-                duty["start_speed"], self.worst.get("least_speed", math.inf)
-            )
-            if start_speed and duty["start_time"] is None and not faults:
-                most = dim.SPEED.show(duty["figures"]["peak_speed"][0])
-                faults["start_time"] = (
-                    f"It reaches {most}, and never {dim.SPEED.show(start_speed)}."
-                )
-            for kind, figure, bound, dimension in (
-                ("start_time", "start_time", start_time, dim.TIME),
-                ("current", "peak_current", self.ratings.get("max_current"), dim.CURRENT),
-                (
-                    "winding_temperature",
-                    "peak_winding_temperature",
-                    self.ratings.get("max_winding_temperature"),
-                    dim.TEMPERATURE,
-                ),
-            ):
-                if bound is not None and figures.get(figure, 0.0) > bound * (1 + 1e-9):
-                    shown = f"{dimension.show(figures[figure], 3)}, above {dimension.show(bound)}"
-                    faults[kind] = f"Its {kind.replace('_', ' ')} is {shown}."
-        for each in summary["limits"] if summary["reason"] is None else ():
-            if not each["met"]:
-                own = each["signal"].removeprefix(f"{seat.drive}.")
-                kind = own if own in ("current", "winding_temperature") else each["signal"]
-                faults.setdefault(kind, f"{breach(each, dimensions)}.")
-        for kind, message in faults.items():
-            self.faults.setdefault(kind, {})[case] = message
+    def note(self, case: int, seen: Seen, faults: Iterable[tuple[str, str]]) -> None:
+        for kind, message in faults:
+            self.faults.setdefault(kind, {}).setdefault(case, message)
+        figures = seen.figures
+        if start := seen.start:
+            self.worst["least_speed"] = min(start["speed"], self.worst.get("least_speed", math.inf))
+            if start["time"] is not None and case not in self.faults.get("stall", ()):
+                figures["start_time"] = start["time"]
+            figures["peak_speed"] = seen.run["pumps"][seen.pump]["figures"]["peak_speed"][0]
+        for key, value in figures.items():
+            self.worst[key] = max(value, self.worst.get(key, value))
+        self.is_warming |= seen.motor.get("is_warming", False)
+
+    @property
+    def has_heat_rating(self) -> bool:
+        return bool(
+            {"rated_current", "rated_torque", "max_winding_temperature"} & set(self.ratings)
+        )
 
 
 def read_candidates(scenario: Scenario, table: Table, seat: Seat) -> list[Candidate]:
@@ -158,7 +128,7 @@ def read_candidates(scenario: Scenario, table: Table, seat: Seat) -> list[Candid
     candidates = []
     for row, name in enumerate(names):
         given = {k: float(v[row]) for k, v in table.columns.items() if math.isfinite(v[row])}
-        ratings = {key: given.pop(key) for key in _RATINGS if key in given}
+        ratings = _take_ratings(given)
         try:
             motor = _motor(given, seat.present)
             _require_data_for(ratings, motor)
@@ -174,8 +144,20 @@ def read_candidates(scenario: Scenario, table: Table, seat: Seat) -> list[Candid
     return candidates
 
 
+def _take_ratings(given: dict[str, float]) -> dict[str, float]:
+    """What a motor must keep to. An induction motor's are also the keys of its model."""
+    ratings = {key: given.pop(key) for key in _RATINGS if key in given}
+    if "rated_current" in given:
+        ratings["rated_current"] = given["rated_current"]
+    if given.get("rated_speed") and "rated_power" in given:
+        ratings["rated_torque"] = given["rated_power"] / given["rated_speed"]
+    for key in _INDUCTION if "torque_constant" in given else ():
+        given.pop(key, None)
+    return ratings
+
+
 def _motor(given: dict[str, float], present: Motor | None) -> dict[str, Any]:
-    kind = InductionMotor if "rated_power" in given and "torque_constant" not in given else DcMotor
+    kind = InductionMotor if "rated_power" in given else DcMotor
     winding = {k.removeprefix("winding_"): v for k, v in given.items() if k.startswith("winding_")}
     motor: dict[str, Any] = {"type": kind.type_name}
     motor |= _kept(present, [key for key in _KEPT if key in kind.model_fields])

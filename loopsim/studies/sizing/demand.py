@@ -35,6 +35,8 @@ class Demand:
     paths: dict[int, Array] = field(default_factory=dict)
     states: dict[str, tuple[int, Mapping[str, float]]] = field(default_factory=dict)
     starts_at_speed: bool = False
+    # Its motor cannot give what it would take, so no rating follows from these figures.
+    is_held_back: bool = False
 
     def add(self, case: int, duty: Mapping[str, Any]) -> None:
         for name, (value, time) in duty["figures"].items():
@@ -48,8 +50,10 @@ class Demand:
                 rivals = [self.states.get(name, (case, duty[name])), (case, duty[name])]
                 self.states[name] = max(rivals, key=partial(_severity, sign))
 
-    def required(self, margin: float) -> dict[str, float]:
+    def required(self, margin: float) -> dict[str, float] | None:
         """A load that is sustained for the motor's time constant counts as continuous."""
+        if self.is_held_back:
+            return None
 
         def need(name: str) -> float:
             names = (name, name.replace("continuous", "sustained"))

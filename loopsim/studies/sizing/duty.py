@@ -10,6 +10,7 @@ from loopsim.inputs import dimensions as dim
 from loopsim.scenario.scenario import Scenario
 from loopsim.solver.result import Result
 from loopsim.studies.running.records import Content, solve, summary_of, thinned
+from loopsim.studies.sizing.starts import starts_of, worst_of
 
 PUMP_FIGURES = {
     "peak_torque": dim.TORQUE,
@@ -32,9 +33,8 @@ MOTOR_FIGURES = {
     "peak_winding_temperature": dim.TEMPERATURE,
     "electrical_energy": dim.ENERGY,
 }
-STARTED = 0.95
-# A start is over when the speed would gain less than this share while as long again passes.
-_LEVEL = 0.02
+# A winding that gains this many kelvin in the last tenth of a run is still warming.
+_WARMING = 0.2
 
 # A value, and the time at which it stands or at which its sum ends.
 Timed = tuple[float, float]
@@ -48,44 +48,46 @@ class Duty:
     def __call__(self, scenario: Scenario) -> Content:
         result, parts = solve(scenario), scenario._planned.description.parts
         pumps = [name for name, part in parts.items() if part.pump_map and len(result.time) > 1]
-        drives = {drive for name in pumps if (drive := parts[name].drive)}
+        shafts: dict[str, list[str]] = {}
+        for name in (name for name in pumps if parts[name].drive):
+            shafts.setdefault(parts[name].drive or "", []).append(name)
         rows = _plateau_ends(scenario, result.time, self.sustained_time)
         return {
             "summary": summary_of(result),
             "pumps": {name: self._of_pump(result, name, rows) for name in pumps},
-            "motors": {name: self._of_motor(result, name) for name in sorted(drives)},
+            "shafts": {
+                d: self._of_shaft(result, on, rows) for d, on in shafts.items() if len(on) > 1
+            },
+            "motors": {name: self._of_motor(scenario, result, name) for name in shafts},
         }
 
-    def _of_pump(self, result: Result, pump: str, plateaus: list[int]) -> dict[str, Any]:
-        time, speed = result.time, result[f"{pump}.speed"]
-        torque = result[f"{pump}.drive_torque"]
+    def _of_shaft(self, result: Result, pumps: list[str], plateaus: list[int]) -> dict[str, Any]:
+        time, speed = result.time, result[f"{pumps[0]}.speed"]
+        torque, load = (
+            np.sum([result[f"{p}.{key}"] for p in pumps], axis=0)
+            for key in ("drive_torque", "torque")
+        )
         power, duration = torque * speed, float(time[-1])
         figures = {
             "peak_torque": _peak(time, np.abs(torque)),
             "sustained_torque": self._sustained_rms(time, torque),
-            "continuous_torque": _peak(time[plateaus], np.abs(result[f"{pump}.torque"][plateaus])),
+            "continuous_torque": _peak(time[plateaus], np.abs(load[plateaus])),
             "rms_torque": (float(_summed(time, torque**2)[-1] / duration) ** 0.5, duration),
             "peak_power": _peak(time, power),
             "sustained_power": self._sustained(time, power),
-            "continuous_power": _peak(time[plateaus], result[f"{pump}.shaft_power"][plateaus]),
+            "continuous_power": _peak(time[plateaus], (load * speed)[plateaus]),
             "peak_speed": _peak(time, np.abs(speed)),
             "energy": (float(_summed(time, power)[-1]), duration),
         }
-        drive = result._description.parts[pump].drive
-        pushing = np.abs(result[f"{drive}.torque"] if drive else speed)
-        began = float(time[max(int(np.argmax(pushing > 1e-6 * pushing.max())) - 1, 0)])
-        level = _level_row(time - began, np.abs(speed))
-        goal = self.start_speed or STARTED * abs(speed[level])
-        return {
-            "figures": figures,
-            "path": thinned(time, np.abs(speed), np.abs(torque)),
-            "start_time": _time_to_reach(time - began, np.abs(speed), goal),
-            "start_speed": float(abs(speed[level])),
-            "starts_at_speed": bool(speed[0] != 0),
-            **_cold_and_hot(result, pump, level),
-        }
+        path = thinned(time, np.abs(speed), np.abs(torque))
+        return {"figures": figures, "path": path, "starts_at_speed": bool(speed[0] != 0)}
 
-    def _of_motor(self, result: Result, motor: str) -> dict[str, Any]:
+    def _of_pump(self, result: Result, pump: str, plateaus: list[int]) -> dict[str, Any]:
+        starts = starts_of(result, pump, self.start_speed)
+        found = self._of_shaft(result, [pump], plateaus) | {"start": worst_of(starts)}
+        return found | (_cold_and_hot(result, pump, starts[0].row) if starts else {})
+
+    def _of_motor(self, scenario: Scenario, result: Result, motor: str) -> dict[str, Any]:
         time, power = result.time, result[f"{motor}.electrical_power"]
         figures = {
             "peak_electrical_power": _peak(time, power),
@@ -96,7 +98,14 @@ class Duty:
             if (name := f"{motor}.{key}") in result:
                 figures[f"peak_{key}"] = _peak(time, np.abs(result[name]))
                 figures[f"sustained_{key}"] = self._sustained_rms(time, result[name])
-        return {"figures": {key: figures[key] for key in MOTOR_FIGURES if key in figures}}
+        limit = getattr(scenario._checked.components[motor], "current_limit", None)
+        name = f"{motor}.winding_temperature"
+        winding = result[name] if name in result else np.zeros_like(time)
+        return {
+            "figures": {key: figures[key] for key in MOTOR_FIGURES if key in figures},
+            "is_held_back": bool(limit and figures["sustained_current"][0] > 0.99 * limit),
+            "is_warming": bool(winding[-1] - np.interp(0.9 * time[-1], time, winding) > _WARMING),
+        }
 
     def _sustained(self, time: Array, values: Array) -> Timed:
         """The greatest mean over `sustained_time`, or over the run if that is shorter."""
@@ -130,19 +139,6 @@ def _plateau_ends(scenario: Scenario, time: Array, least: float) -> list[int]:
             rows.append(int(np.searchsorted(time, corner, side="right")) - 1)
         start = corner
     return [*rows, len(time) - 1]
-
-
-def _level_row(elapsed: Array, speed: Array) -> int:
-    later = np.interp(2 * elapsed + 0.01, elapsed, speed)
-    return int(np.argmax((later <= (1 + _LEVEL) * speed) & (speed > 0.05 * speed.max())))
-
-
-def _time_to_reach(elapsed: Array, speed: Array, goal: float) -> float | None:
-    if not 0 < goal <= speed.max():
-        return None
-    row = int(np.argmax(speed >= goal))
-    around = slice(max(row - 1, 0), row + 1)
-    return max(float(np.interp(goal, speed[around], elapsed[around])), 0.0)
 
 
 def _cold_and_hot(result: Result, pump: str, level: int) -> dict[str, Any]:

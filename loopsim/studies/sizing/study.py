@@ -1,6 +1,7 @@
 """The sizing study: the demand over all cases, how far the method moves it, and the candidates."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping
+from itertools import chain
 from typing import Any, ClassVar
 
 import numpy as np
@@ -13,24 +14,19 @@ from loopsim.studies.briefs import Brief
 from loopsim.studies.cases import read_cases
 from loopsim.studies.keys import noting, under
 from loopsim.studies.pump_choice import choose_pump, rotating_pumps
+from loopsim.studies.running.records import Content
 from loopsim.studies.running.runner import Job, Runner
 from loopsim.studies.sections import MOST_CASES, Size, read_section, refuse
 from loopsim.studies.sizing.candidates import Candidate, Seat, read_candidates
 from loopsim.studies.sizing.demand import Demand
-from loopsim.studies.sizing.duty import PUMP_FIGURES, STARTED, Duty
+from loopsim.studies.sizing.duty import PUMP_FIGURES, Duty
+from loopsim.studies.sizing.methods import COMPARED, ByMethod, Changes, compare_methods, least_safe
+from loopsim.studies.sizing.starts import STARTED
+from loopsim.studies.sizing.verdicts import Seen, loop_faults, rating_faults, start_faults
 from loopsim.studies.study import Columns, Rows, Study
 from loopsim.studies.sweep import case_columns, describe_case
 
-# Kraeva's is shown beside these, but its cold power is known to be far too low.
-SIZING_METHODS = ("losses", "hi", "gulich", "ksb")
-COMPARED = (
-    "peak_torque",
-    "sustained_torque",
-    "continuous_torque",
-    "peak_power",
-    "continuous_power",
-)
-_NOTABLE = 0.02
+_OVERSPEED = 1.1
 
 
 class Sizing(Study):
@@ -40,48 +36,79 @@ class Sizing(Study):
         super().__init__(scenario)
         self._section = section = read_section(scenario, Size)
         self._cases, self._candidates = read_cases(scenario), list[Candidate]()
+        self._seat: Seat | None = None
         problems: list[Problem] = []
         if not rotating_pumps(scenario):
             problems.append(Problem("components", "There is no rotating pump to size a drive for."))
-        elif section.motors is not None:
+        elif section.motors is not None or section.start_speed or section.start_time:
             with noting(problems, "size"):
                 with under("pump", section.pump):
                     self._seat = Seat.of(scenario, choose_pump(scenario, section.pump))
-                self._read_motors(section.motors)
+                if section.motors is not None:
+                    self._read_motors(self._seat, section.motors)
         refuse(scenario, problems)
 
-    def _read_motors(self, table: Table) -> None:
+    def _read_motors(self, seat: Seat, table: Table) -> None:
         with under("motors"):
-            self._candidates = read_candidates(self._scenario, table, self._seat)
+            self._candidates = read_candidates(self._scenario, table, seat)
         count = len(self._cases.all) * (len(self._candidates) + 1)
         if count > MOST_CASES:
             message = f"That makes {count:,} runs, and the limit is {MOST_CASES:,}. Take fewer."
             raise KeyedError("motors", message)
         for key in sorted(self._varied()):
-            if self._seat.is_the_motors_own(key):
-                message = f"A case sets {key}, which would overrule the candidates. Remove that."
+            if seat.is_the_motors_own(key, table):
+                message = f"A case sets {key}, which would overrule the table. Keep one of the two."
                 raise KeyedError("motors", message)
 
     def _run(self, runner: Runner) -> None:
         cases, section = self._cases.all, self._section
         duty = Duty(section.sustained_time, section.start_speed)
         self._pumps: dict[str, Demand] = {}
+        self._shafts: dict[str, Demand] = {}
         self._motors: dict[str, Demand] = {}
+        weak: dict[tuple[str, str], str] = {}
         self._briefs, self._duties, unsettled = [], [], []
         for index, record in enumerate(runner.run([Job(case.changes, duty) for case in cases])):
             run = record.open()
             self._briefs.append(Brief.of(run["summary"]))
             self._duties.append({name: d["figures"] for name, d in run.get("pumps", {}).items()})
-            for key, demands in (("pumps", self._pumps), ("motors", self._motors)):
+            for key, demands in self._demands.items():
                 for name, each in run.get(key, {}).items():
                     demands.setdefault(name, Demand()).add(index, each)
+            for pump, kind, message in self._own_faults(run):
+                weak.setdefault((pump, kind), f"In the case {cases[index].label}: {message}")
             if self._briefs[-1].is_whole and run["summary"]["steady_time"] is None:
                 unsettled.append(cases[index].label)
         self._take_stock(self._briefs, [case.label for case in cases])
         self._warn_of_gaps(unsettled)
+        self._warn_of_weak_motors(weak)
         self._compare_methods(runner, duty)
-        if self._candidates:
-            self._try_candidates(runner)
+        if self._seat and self._candidates:
+            self._try_candidates(runner, self._seat)
+
+    @property
+    def _demands(self) -> dict[str, dict[str, Demand]]:
+        return {"pumps": self._pumps, "shafts": self._shafts, "motors": self._motors}
+
+    def _own_faults(self, run: Content) -> Iterator[tuple[str, str, str]]:
+        """Where the scenario's own motor fails a pump: the pump, the kind and the message."""
+        for pump, part in self._description.parts.items():
+            if part.drive is None:
+                continue
+            seen, section = Seen(run, pump, part.drive), self._section
+            is_seated = self._seat and self._seat.pump == pump
+            goals = (section.start_speed, section.start_time) if is_seated else (None, None)
+            yield from ((pump, *each) for each in start_faults(seen, *goals))
+            if seen.motor.get("is_held_back"):
+                yield pump, "current", "It stays at its current limit."
+
+    def _warn_of_weak_motors(self, weak: Mapping[tuple[str, str], str]) -> None:
+        for (pump, kind), message in weak.items():
+            self.limits_met, drive = False, self._description.parts[pump].drive or ""
+            for demand in filter(None, [self._pumps.get(pump), self._shafts.get(drive)]):
+                demand.is_held_back |= kind != "start_time"
+            remedy = "Impose the pump's speed, or give it a stronger motor."
+            self._warn("weak_motor", f"{drive} holds {pump} back. {message} {remedy}", drive)
 
     def _warn_of_gaps(self, unsettled: list[str]) -> None:
         if lacking := sum(not brief.is_whole for brief in self._briefs):
@@ -105,83 +132,89 @@ class Sizing(Study):
                 )
 
     def _compare_methods(self, runner: Runner, duty: Duty) -> None:
-        """Run the cases that set a pump's figures again, by each of the other methods."""
-        self._methods: dict[str, dict[str, dict[str, float]]] = {}
-        parts, jobs = self._scenario._checked.components, {}
-        chosen = {
-            name: part.viscosity_method
-            for name in self._pumps
-            if isinstance(part := parts.get(name), CentrifugalPump)
-        }
-        for name, own in chosen.items():
-            figures = self._pumps[name].figures
-            self._methods[name] = {own: {key: figures[key].value for key in COMPARED}}
-            warnings = [w for key in COMPARED for w in self._briefs[figures[key].case].warnings]
-            self._methods[name][own]["extrapolated"] = _is_extrapolated(name, map(vars, warnings))
-            for method in (each for each in (*SIZING_METHODS, "kraeva") if each != own):
-                # Limits may name signals that only one method has.
-                changes = {f"components.{name}.viscosity_method": method, "limits": {}}
-                for index in {figures[key].case for key in COMPARED}:
-                    jobs[name, method, index] = Job(
-                        {**self._cases.all[index].changes, **changes}, duty
-                    )
-        runs = dict(
-            zip(jobs, (each.open() for each in runner.run(list(jobs.values()))), strict=True)
-        )
-        lacking = {key[:2] for key, run in runs.items() if run["summary"]["reason"]}
-        for (name, method, _), run in runs.items():
-            if (name, method) not in lacking:
-                found = self._methods[name].setdefault(method, {})
-                for key in COMPARED:
-                    found[key] = max(found.get(key, 0.0), run["pumps"][name]["figures"][key][0])
-                is_outside = _is_extrapolated(name, run["summary"]["warnings"])
-                found["extrapolated"] = found.get("extrapolated") or is_outside
-        for name, method in sorted(lacking) if not runner.is_interrupted else ():
-            self._warn("incomplete", f"By the {method} method a case of {name} stops early.", name)
-        for name, own in chosen.items():
-            self._warn_if_least_safe(name, own)
+        """Run the cases that set a pump's figures again, by each method."""
 
-    def _warn_if_least_safe(self, pump: str, own: str) -> None:
-        found = self._methods[pump]
-        # A chart's peak may come from the first turns of a start, far outside its range.
-        for key in ("sustained_torque", "continuous_torque"):
-            others = {m: found[m][key] for m in SIZING_METHODS if m in found and m != own}
-            least, most = found[own][key], max(others.values(), default=0.0)
-            if others and least <= min(others.values()) and most > (1 + _NOTABLE) * least > 0:
-                self._warn(
-                    "least_safe_method",
-                    f"{pump} uses the {own} method, which gives the lowest "
-                    f"{key.replace('_', ' ')}: {max(others, key=others.__getitem__)} gives "
-                    f"{100 * (most / least - 1):.0f} % more. Cover that by the margin, or test it.",
-                    pump,
-                )
-                return
+        def run(cases: list[Changes]) -> list[Content]:
+            return [record.open() for record in runner.run([Job(each, duty) for each in cases])]
 
-    def _try_candidates(self, runner: Runner) -> None:
-        section, seat = self._section, self._seat
-        goals = [section.start_speed] * len(self._duties)
-        if seat.present is None and section.start_speed is None:
-            imposed = (each.get(seat.pump, {}).get("peak_speed") for each in self._duties)
-            goals = [STARTED * speed[0] if speed else None for speed in imposed]
-        if not any(goals) and not self._scenario._checked.limits:
-            self._warn(
-                "no_criterion",
-                "Nothing says how fast the pump must turn, so a weak motor may pass. Add "
-                "size.start_speed, or a limit on the flow.",
-            )
-        trials = [(each, k) for each in self._candidates for k in range(len(goals))]
+        self._methods: dict[str, ByMethod] = {}
+        for name, demand in self._pumps.items():
+            pump = self._scenario._checked.components.get(name)
+            if not isinstance(pump, CentrifugalPump) or demand.is_held_back:
+                continue
+            setting = sorted({demand.figures[key].case for key in COMPARED})
+            cases = [self._cases.all[index].changes for index in setting]
+            self._methods[name], stopped = compare_methods(name, pump.viscosity_method, cases, run)
+            if stopped and not runner.is_interrupted:
+                self._warn("incomplete", f"A case stops early by: {', '.join(stopped)}.", name)
+            for message in least_safe(self._methods[name]):
+                self._warn("least_safe_method", f"{name} {message}", name)
+
+    def _try_candidates(self, runner: Runner, seat: Seat) -> None:
+        section, cases = self._section, self._cases.all
+        imposed = [each.get(seat.pump, {}).get("peak_speed", [0.0])[0] for each in self._duties]
+        imposed = imposed if seat.present is None else [0.0] * len(cases)
+        goals = [section.start_speed or STARTED * speed or None for speed in imposed]
+        trials = [(each, k) for each in self._candidates for k in range(len(cases))]
         jobs = [
-            Job(
-                seat.changes(each.motor, self._cases.all[k].changes),
-                Duty(section.sustained_time, goals[k]),
-            )
+            Job(seat.changes(each.motor, cases[k].changes), Duty(section.sustained_time, goals[k]))
             for each, k in trials
         ]
+        briefs = []
         for (candidate, k), record in zip(trials, runner.run(jobs), strict=True):
-            dimensions = self._description.dimensions
-            candidate.judge(k, record.open(), seat, dimensions, goals[k], section.start_time)
+            seen = Seen(record.open(), seat.pump, seat.drive)
+            faults = chain(
+                start_faults(seen, goals[k], section.start_time),
+                rating_faults(seen, candidate.ratings),
+                loop_faults(seen, self._description.dimensions),
+            )
+            candidate.note(k, seen, faults)
+            briefs.append((candidate, Brief.of(seen.run["summary"])))
         self._candidates.sort(key=lambda each: each.standing)
         self.limits_met = not self._candidates[0].faults
+        told = {(each.code, each.component) for each in self.warnings}
+        for candidate, brief in briefs:
+            for each in brief.warnings if not candidate.faults else ():
+                if (each.code, each.component) not in told:
+                    told.add((each.code, each.component))
+                    self._warn(each.code, f"With {candidate.name}: {each.message}", each.component)
+        self._doubt_candidates(any(goals), max(imposed))
+
+    def _doubt_candidates(self, has_goal: bool, imposed: float) -> None:
+        limits, passing = (
+            self._scenario._checked.limits,
+            [c for c in self._candidates if not c.faults],
+        )
+        has_heat_limit = any(signal.endswith("winding_temperature") for signal in limits)
+        for code, doubted, message in (
+            (
+                "no_criterion",
+                [each for each in passing if not (has_goal or limits)],
+                "Nothing says how fast the pump must turn. Add size.start_speed, or a limit.",
+            ),
+            (
+                "no_criterion",
+                [each for each in passing if not (each.has_heat_rating or has_heat_limit)],
+                "Overload is not judged. Add rated_current, or max_winding_temperature.",
+            ),
+            (
+                "not_steady",
+                [each for each in passing if each.is_warming],
+                "The winding is still warming when the run ends. Lengthen run.duration.",
+            ),
+            (
+                "overspeed",
+                [
+                    c
+                    for c in self._candidates
+                    if 0 < _OVERSPEED * imposed < c.worst.get("peak_speed", 0)
+                ],
+                "With no control, the pump turns well above its imposed speed, and takes more. "
+                "Give the scenario a motor and a speed_controller.",
+            ),
+        ):
+            if doubted:
+                self._warn(code, f"{'; '.join(each.name for each in doubted)}: {message}")
 
     def _varied(self) -> set[str]:
         return self._cases.keys
@@ -192,6 +225,7 @@ class Sizing(Study):
             "margin": self._section.margin,
             "sustained_time": self._section.sustained_time,
             "pumps": {name: self._of_pump(name, each) for name, each in self._pumps.items()},
+            "shafts": {name: self._of_pump(name, each) for name, each in self._shafts.items()},
             "motors": {name: self._extremes(each) for name, each in self._motors.items()},
             "candidates": [self._of_candidate(each) for each in self._candidates],
             "cases": [
@@ -248,7 +282,3 @@ class Sizing(Study):
             for setting, brief, duties in zip(settings, self._briefs, self._duties, strict=True)
             for pump in rotating_pumps(self._scenario)
         ]
-
-
-def _is_extrapolated(pump: str, warnings: Iterable[Mapping[str, Any]]) -> bool:
-    return any((each["code"], each["component"]) == ("extrapolation", pump) for each in warnings)

@@ -1,0 +1,84 @@
+"""Why a motor fails in one run. Each function yields the kind of each fault, and its message."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from loopsim.inputs import dimensions as dim
+from loopsim.inputs.dimensions import Dimension
+from loopsim.studies.briefs import breach
+from loopsim.studies.running.records import Content
+
+Faults = Iterator[tuple[str, str]]
+
+# Each rating of a motor: the kind of fault, and the figure that must stay within it.
+_RATINGS = {
+    "max_current": ("current", "peak_current", dim.CURRENT),
+    "rated_current": ("overload", "sustained_current", dim.CURRENT),
+    "rated_torque": ("overload", "sustained_torque", dim.TORQUE),
+    "max_winding_temperature": ("winding_temperature", "peak_winding_temperature", dim.TEMPERATURE),
+}
+
+
+@dataclass(frozen=True)
+class Seen:
+    """One run, for one pump and its drive."""
+
+    run: Content
+    pump: str
+    drive: str
+
+    @property
+    def start(self) -> Mapping[str, float] | None:
+        """None where it was never switched on."""
+        found: Mapping[str, float] | None = (
+            self.run.get("pumps", {}).get(self.pump, {}).get("start")
+        )
+        return found
+
+    @property
+    def motor(self) -> Content:
+        found: Content = self.run.get("motors", {}).get(self.drive, {"figures": {}})
+        return found
+
+    @property
+    def figures(self) -> dict[str, float]:
+        return {key: value for key, (value, _) in self.motor["figures"].items()}
+
+
+def start_faults(seen: Seen, speed: float | None, time: float | None) -> Faults:
+    summary, start = seen.run["summary"], seen.start
+    stalls = [
+        w for w in summary["warnings"] if (w["code"], w["component"]) == ("stall", seen.drive)
+    ]
+    if stalls:
+        yield "stall", stalls[0]["message"].removesuffix(" It needs more torque.")
+    elif start and start["time"] is None:
+        if speed and not summary["reason"]:
+            level, goal = dim.SPEED.show(start["speed"]), dim.SPEED.show(speed)
+            yield "start_speed", f"It levels off at {level}, and never reaches {goal}."
+    elif start and time and start["time"] > time:
+        yield (
+            "start_time",
+            f"Its start takes {dim.TIME.show(start['time'], 3)}, over {dim.TIME.show(time)}.",
+        )
+
+
+def rating_faults(seen: Seen, ratings: Mapping[str, float]) -> Faults:
+    for rating, (kind, figure, dimension) in _RATINGS.items():
+        value = seen.figures.get(figure, 0.0)
+        if rating in ratings and value > ratings[rating] * (1 + 1e-9):
+            shown = f"{dimension.show(value, 3)}, above {dimension.show(ratings[rating], 3)}"
+            yield kind, f"Its {figure.replace('_', ' ')} is {shown}."
+
+
+def loop_faults(seen: Seen, dimensions: Mapping[str, Dimension]) -> Faults:
+    summary = seen.run["summary"]
+    if summary["reason"]:
+        yield summary["status"], summary["reason"]
+        return
+    for each in (each for each in summary["limits"] if not each["met"]):
+        own = each["signal"].removeprefix(f"{seen.drive}.")
+        yield (
+            own if own in ("current", "winding_temperature") else each["signal"],
+            f"{breach(each, dimensions)}.",
+        )
