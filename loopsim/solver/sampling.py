@@ -39,13 +39,12 @@ def needed_rows(stretch: Stretch, last: int, scales: Array, widest_gaps: Array) 
     return rows[1:]
 
 
-def _highest_after(time: Array, values: Array, rows: NDArray[np.intp]) -> Array:
-    """How high each column could get between its row and the next.
+def _highest_between(time: Array, levels: Array) -> Array:
+    """How high each column could get between the middle two of its four rows.
 
     A concave peak stays below the lines that run up to it from either side.
     """
-    around = np.clip(rows + np.arange(-1, 3)[:, None], 0, len(time) - 1)
-    levels, gaps = np.take_along_axis(values, around, axis=0), np.diff(time[around], axis=0)
+    gaps = np.diff(time, axis=0)
     before, own, after = np.diff(levels, axis=0) / np.maximum(gaps, 1e-300)
     # Where they meet, as a share of the gap. If either line is no bound, the other one rules.
     is_concave = (before > own) & (own > after)
@@ -60,14 +59,19 @@ def with_true_peaks(problem: Problem, samples: Samples) -> Samples:
     time, signals = samples.time, samples.signals
     if len(samples) < 3:
         return samples
-    both = np.hstack([signals, -signals])
-    tops, columns = both.argmax(axis=0), np.arange(both.shape[1])
-    best = both[tops, columns]
-    doubt = _PEAK_DOUBT * np.ptp(both, axis=0) + 10 * problem.tolerance * np.abs(best)
+    # Each signal has two columns: one for its top, and one upside down for its bottom.
+    highs, lows = signals.max(axis=0), signals.min(axis=0)
+    tops = np.concatenate([(signals == each).argmax(axis=0) for each in (highs, lows)])
+    best, columns = np.concatenate([highs, -lows]), np.tile(np.arange(len(highs)), 2)
+    doubt = _PEAK_DOUBT * (highs - lows)[columns] + 10 * problem.tolerance * np.abs(best)
+    around = np.clip(tops + np.arange(-2, 3)[:, None], 0, len(time) - 1)
+    levels = signals[around, columns] * np.repeat([1, -1], len(highs))
     is_inner = (tops > 0) & (tops < len(time) - 1)
     doubted = [
-        rows[is_inner & (_highest_after(time, both, rows) > best + doubt)]
-        for rows in (tops - 1, tops)
+        around[rows][
+            1, is_inner & (_highest_between(time[around[rows]], levels[rows]) > best + doubt)
+        ]
+        for rows in (slice(0, 4), slice(1, 5))
     ]
 
     found = [samples]
@@ -82,5 +86,7 @@ def with_true_peaks(problem: Problem, samples: Samples) -> Samples:
         beaten = values.max(axis=0, initial=-np.inf) > best + doubt / 20
         if beaten.any():
             found.append(closer[np.unique(values.argmax(axis=0)[beaten])])
+    if len(found) == 1:
+        return samples
     joined = Samples.join(found)
     return joined[np.argsort(joined.time, kind="stable")]

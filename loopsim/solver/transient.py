@@ -91,7 +91,8 @@ class Run:
 
     @property
     def samples(self) -> Samples:
-        self._pieces = [Samples.join(self._pieces)]
+        if len(self._pieces) > 1:
+            self._pieces = [Samples.join(self._pieces)]
         return self._pieces[0]
 
     def integrate(self, max_steps: int, progress: Progress | None = None) -> None:
