@@ -4,10 +4,12 @@ Each program's error is the largest against its own converged run, in any temper
 flow. Each script gets whichever method and tolerance reach a given error soonest.
 """
 
+from functools import partial
+
 import numpy as np
 
 from benchmarks import scripts, water_loop
-from benchmarks.measure import best_time, shown, table
+from benchmarks.measure import best_time, in_turns, shown, table
 
 METHODS = {"plain": ("BDF", "LSODA"), "tuned": ("BDF", "LSODA", "Radau")}
 TOLERANCES = [10 ** (-k / 2) for k in range(4, 17)]
@@ -60,34 +62,30 @@ def main():
     # The scripts' liquid is rigid, so its flow starts a few milliseconds apart.
     started = ours.times > 1
 
-    def race(script, allowed):
-        """Both scripts solve the same equations, so the quicker one finds the tolerances."""
+    def quickest(script, allowed):
+        """Both scripts solve the same equations, so the tuned one finds the tolerances."""
         entries = []
         for method in METHODS[script]:
             tolerance = loosest(lambda t, m=method: errors(solve(m, t), converged), allowed)
-            repeats = 5 if script == "tuned" else 2
-            seconds, found = best_time(lambda m=method, t=tolerance: solve(m, t, script), repeats)
+            action = partial(solve, method, tolerance, script)
+            seconds, found = best_time(action, repeats=5 if script == "tuned" else 1)
             apart = errors(found[:, started], expected[:, started])
             assert np.all(apart < ENOUGH + allowed), (script, method, apart)
-            entries.append((seconds, method))
-        return min(entries)
+            entries.append((seconds, method, action))
+        return min(entries, key=lambda entry: entry[0])[1:]
 
     rows = []
     for tolerance in (None, loosest(lambda each: ours.errors(min(each, 1e-3)), ENOUGH)):
         allowed = ENOUGH if tolerance else ours.errors(None)
         setting = f"tolerance {tolerance:.0e}" if tolerance else "default"
-        seconds, _ = best_time(lambda tolerance=tolerance: ours.run(tolerance), repeats=20)
-        rivals = (race(script, allowed) for script in METHODS)
-        rows.append(
-            [
-                f"{allowed[0]:.1g} K, {100 * allowed[1]:.1g} %",
-                f"{shown(seconds)} ({setting})",
-                *(
-                    f"**{time / seconds:.1f}×** ({shown(time)}, {method})"
-                    for time, method in rivals
-                ),
-            ]
+        methods, actions = zip(*(quickest(script, allowed) for script in METHODS), strict=True)
+        (seconds, _), *rivals = in_turns([partial(ours.run, tolerance), *actions], rounds=10)
+        ratios = (
+            f"**{time / seconds:.1f}×** ({shown(time)}, {method})"
+            for (time, _), method in zip(rivals, methods, strict=True)
         )
+        error = f"{allowed[0]:.1g} K, {100 * allowed[1]:.1g} %"
+        rows.append([error, f"{shown(seconds)} ({setting})", *ratios])
     table(["error", "loopsim", "plain script", "tuned script"], rows)
     kelvins, share = errors(converged[:, started], expected[:, started])
     print(f"Converged, they agree to {kelvins:.1g} K and {100 * share:.1g} % of the flow.\n")

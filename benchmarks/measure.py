@@ -19,6 +19,12 @@ def best_time(action, repeats=1):
     return min(times), answer
 
 
+def in_turns(actions, rounds):
+    """`best_time` of each action. They take turns, since a shared machine's speed drifts."""
+    timed = [[best_time(action) for action in actions] for _ in range(rounds)]
+    return [min(each, key=lambda entry: entry[0]) for each in zip(*timed, strict=True)]
+
+
 def peak_memory():
     """This process's, in MB."""
     unit = 2**20 if sys.platform == "darwin" else 2**10

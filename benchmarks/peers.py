@@ -13,7 +13,7 @@ from tespy.tools import UserDefinedEquation
 import loopsim
 from benchmarks import scripts
 from benchmarks import water_loop as case
-from benchmarks.measure import best_time, shown, table
+from benchmarks.measure import in_turns, shown, table
 
 ROOMS = np.linspace(278.15, 308.15, 100).tolist()
 # TESPy's pipe is one element with a logarithmic mean, which this many cells come close to.
@@ -123,18 +123,15 @@ def loopsim_warm_up():
 
 def main():
     points = tespy_points(), loopsim_points()
-    for point in points:
-        point(case.ROOM)
-    (their_time, theirs), (our_time, ours) = (
-        best_time(lambda point=point: np.array([*map(point, ROOMS)])) for point in points
-    )
+    sweeps = [lambda point=point: np.array([*map(point, ROOMS)]) for point in points]
+    (their_time, theirs), (our_time, ours) = in_turns(sweeps, rounds=4)
     flow, kelvins = np.abs(theirs[:, 0] / ours[:, 0] - 1).max(), np.abs(theirs - ours)[:, 1].max()
     assert flow < 0.005 and kelvins < 0.3, (flow, kelvins)
     steady = [f"TESPy {tespy.__version__.split()[0]}", "100 steady points", their_time, our_time]
     rows = [[*steady, f"{kelvins:.2f} K, {100 * flow:.2f} % of the flow"]]
 
     runs = pandapipes_warm_up(), loopsim_warm_up()
-    (their_time, theirs), (our_time, ours) = (best_time(run, repeats=3) for run in runs)
+    (their_time, theirs), (our_time, ours) = in_turns(runs, rounds=4)
     kelvins = np.abs(theirs - ours).max()
     assert kelvins < 0.1 * (SUPPLY - case.ROOM), kelvins
     front = [f"pandapipes {pandapipes.__version__}", "a warm front", their_time, our_time]

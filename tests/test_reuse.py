@@ -9,7 +9,6 @@ import loopsim
 from benchmarks import water_loop
 from loopsim.solver.columns import in_columns
 
-OIL = loopsim.load(OIL_LOOP)
 RATED = {"speed": 300.0, "flow": 5e-4, "head": 15.0, "efficiency": 0.5}
 
 
@@ -24,7 +23,8 @@ RATED = {"speed": 300.0, "flow": 5e-4, "head": 15.0, "efficiency": 0.5}
     ],
 )
 def test_a_changed_number_needs_no_rebuild(key, first, second):
-    one, other = (OIL.with_values({key: value})._problem for value in (first, second))
+    oil = loopsim.load(OIL_LOOP)
+    one, other = (oil.with_values({key: value})._problem for value in (first, second))
     assert one.equations is other.equations
 
 
