@@ -111,7 +111,8 @@ def print_study(console: "Console", study: Study) -> None:
             ]
             for row in listing.rows
         ]
-        shown = table([_stacked(each) for each in listing.headings[: listing.narrow]], rows)
+        headings = listing.headings[: listing.narrow]
+        shown = table(list(map(_stacked, headings)) if len(headings) > 4 else headings, rows)
         for column, side in zip(shown.columns, listing.alignment, strict=False):
             column.justify = "left" if side == "l" else "right"
         console.print(Text(f"\n{section.title}", style="bold"), shown)
