@@ -315,3 +315,16 @@ def test_doubtful_data_warn(parameters):
 def test_impossible_pumps_are_refused_by_name(parameters, words):
     with pytest.raises(InputError, match=words):
         hydraulics("losses", **parameters)
+
+
+def test_the_penalty_of_ksb_never_takes_its_efficiency_to_zero():
+    narrow, viscosity = (
+        chart_methods.BestPoint(366.0, 1e-3, 20.0, 0.053),
+        np.geomspace(1e-5, 1e-2, 200),
+    )
+    found = chart_methods.ksb(narrow, viscosity)
+    b = np.clip(found.criteria["B"], 1, 60)
+    plain = b ** (-0.083 * b**0.59)
+    published = plain - 0.005 * (25 - narrow.nq)
+    assert published.min() < 0
+    assert found.efficiency == pytest.approx(np.maximum(published, plain / 2))

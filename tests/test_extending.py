@@ -1,11 +1,12 @@
 """Files that extend others, factors on a fluid and a pump, plugins, and notebooks."""
 
 import json
+import math
 import subprocess
 import sys
 
 import pytest
-from rigs import OIL_LOOP, ROOM, ROOT, command
+from rigs import OIL_LOOP, ROOM, ROOT, command, line
 from study_rigs import DROP, RING, flow, power, ring, ring_file
 from test_docs import blocks
 
@@ -119,3 +120,23 @@ def test_a_notebook_shows_a_scenario_a_result_and_a_study(tmp_path):
     assert all("<table" in each and "<img" in each for each in (result, sweep))
     assert all("&lt;b&gt;Ring" in each for each in (schematic, result, sweep))
     assert len(loopsim.plot(study).axes) == 4
+
+
+@pytest.mark.parametrize(
+    ("heat", "says"),
+    [
+        (lambda kelvin: 5.0 if kelvin > 300 else 0.0, "maths.where"),
+        (math.exp, "not math"),
+        (len, "TypeError"),
+    ],
+)
+def test_the_usual_mistakes_in_a_component_are_pinned_on_it(heat, says):
+    class Fan(extend.TwoPort):
+        type_name = "fan"
+
+        def build(self, part):
+            cell = self.passage(part).cell
+            part.exchange("heat", heat(cell.temperature), cell)
+
+    with pytest.raises(loopsim.InputError, match=f"components.part: .*{says}"):
+        line(Fan())

@@ -51,9 +51,9 @@ def test_a_run_prints_its_table_and_writes_four_files(tmp_path, monkeypatch):
 
 
 def test_json_alone_writes_nothing_and_loads_nothing_slow(tmp_path):
-    loopsim.load(OIL_LOOP)  # fills the cache
     arguments = [sys.executable, "-X", "importtime", "-m", "loopsim", "run", OIL_LOOP, "--json"]
-    done = subprocess.run(arguments, cwd=tmp_path, capture_output=True, text=True, check=True)
+    for _ in ("to fill the cache", "to use it"):
+        done = subprocess.run(arguments, cwd=tmp_path, capture_output=True, text=True, check=True)
     assert parse_json(done.stdout)["status"] == "steady"
     assert not list(tmp_path.iterdir())
     assert not re.search(r"\| +(CoolProp|matplotlib|pandas|scipy|pint)\b", done.stderr)

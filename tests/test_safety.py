@@ -5,7 +5,6 @@ import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import pytest
 from rigs import CASES, OIL_LOOP, command, parse_json
@@ -84,15 +83,14 @@ def test_a_scenario_beyond_the_limits_is_refused(changes, words):
         loopsim.load(OIL_LOOP).with_values(changes)
 
 
-def test_a_write_that_fails_leaves_the_old_file(tmp_path, monkeypatch):
-    def fill_the_disk(path, content):
-        path.write_text("half")
+def test_a_write_that_fails_leaves_the_old_file(tmp_path):
+    def fill_the_disk():
+        yield "half"
         raise OSError("No space left")
 
     (tmp_path / "series.csv").write_text("old")
-    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
     with pytest.raises(OSError, match="No space"):
-        write_atomically(tmp_path / "series.csv", "new")
+        write_atomically(tmp_path / "series.csv", fill_the_disk())
     assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
 
 

@@ -27,11 +27,18 @@ GULICH = Reference(
 KSB = Reference(
     "Viscosity correction of flow, head and efficiency (ksb)",
     f"KSB's method, {_VIA}",
-    (Range("nq", 6, 45), Range("cSt", high=4000), Range("stages", high=1), Range("B", high=40)),
+    (
+        Range("nq", 6, 45),
+        Range("cSt", high=4000),
+        Range("stages", high=1),
+        Range("B", high=40),
+        Range("penalty's share of the efficiency", high=0.5),
+    ),
 )
 # Every start passes far outside the ranges, where the formulas tend to zero efficiency.
-# The factors stay at what they are here. The last ranges of GULICH and KSB are loopsim's own.
-_LARGEST_B, _LEAST_EFFICIENCY = 60.0, 0.002
+# The factors stay at what they are there. The last range of GULICH and the last two of KSB are
+# loopsim's own.
+_LARGEST_B = 60.0
 
 
 @dataclass(frozen=True)
@@ -91,6 +98,15 @@ def ksb(best: BestPoint, viscosity: Value) -> Factors:
     held = clip(b, 1.0, _LARGEST_B)
     flow = minimum((15 / nq) ** (0.013 * held) * exp(-0.165 * log10(held) ** 4), 1.0)
     penalty = 0.005 * (maximum(25 - nq, 0.0) + maximum(nq - 30, 0.0))
-    efficiency = maximum(held ** (-0.083 * held**0.59) - penalty, _LEAST_EFFICIENCY)
+    # The penalty would take the efficiency through zero, and the power through infinity.
+    plain, shares = held ** (-0.083 * held**0.59), KSB.ranges[-1]
+    efficiency = plain - minimum(penalty, shares.high * plain)
     at_best, tilt = 0.25 + 0.75 * flow, 0.014 * (held * sqrt(nq / 15) - 1)
-    return Factors(flow, efficiency, at_best * (1 + tilt), -at_best * tilt, 1.0, {"B": b})
+    return Factors(
+        flow,
+        efficiency,
+        at_best * (1 + tilt),
+        -at_best * tilt,
+        1.0,
+        {"B": b, shares.quantity: penalty / plain},
+    )

@@ -8,6 +8,7 @@ import casadi
 from casadi import SX
 
 from loopsim.correlations.maths import Value
+from loopsim.fluids.catalogue import is_built_in
 from loopsim.network.balances import write_balances
 from loopsim.network.elements import Alarm, Loop, Port, StateKind
 from loopsim.network.guards import add_guards
@@ -110,6 +111,10 @@ def _initials_and_scales(network: Network, symbols: Symbols) -> list[SX]:
     return list(casadi.substitute(columns, [values], [starts]))
 
 
+class BuildError(ValueError):
+    """A user's own part has raised an exception in its `build`."""
+
+
 class MissingSignalError(ValueError):
     """A part measures a signal that another lacks the data for."""
 
@@ -134,7 +139,12 @@ def _build_parts(plan: Plan, network: Network) -> list[list[Port]]:
             ports[part][port] = Port(loops[junction.loop], junction.height)
     # Drives and controllers act on what the parts in the paths have built, so they come last.
     for name in sorted(plan.parts, key=lambda name: not ports[name]):
-        plan.parts[name].build(Part(name, ports[name], network))
+        try:
+            plan.parts[name].build(Part(name, ports[name], network))
+        except Exception as error:
+            if is_built_in(type(plan.parts[name])):
+                raise
+            raise BuildError(name, error) from error
     for finish in network.postponed:
         finish()
     return [[ports[part][port] for part, port in junction.ports] for junction in plan.junctions]

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 
-from loopsim.correlations.maths import Value, maximum, minimum
+from loopsim.correlations.maths import Value, minimum
 from loopsim.network.elements import Alarm, Cell, Loop, Port
 from loopsim.network.part import Network
 
@@ -120,14 +120,20 @@ def _guards(loop: Loop, cells: list[Cell]) -> list[tuple[Value, Alarm]]:
                 "fluid_range", f"is too hot {ends} Cool it, or extend them.", hot_hold, stops=True
             ),
         ),
-        (
-            _RANGE_SLACK - maximum(liquid.trusted.low - coldest, hottest - liquid.trusted.high),
-            Alarm(
-                "fluid_range",
-                f"is at {{temperature}}, outside the range in which the data of {name} are "
-                "vouched for. Its properties are extrapolated.",
-                is_shared=True,
-            ),
+        *(
+            (
+                _RANGE_SLACK + margin,
+                Alarm(
+                    "fluid_range",
+                    f"is at {{temperature}}, {side} the range in which the data of {name} are "
+                    "vouched for. Its properties are extrapolated.",
+                    is_shared=True,
+                ),
+            )
+            for side, margin in (
+                ("below", coldest - liquid.trusted.low),
+                ("above", liquid.trusted.high - hottest),
+            )
         ),
         (
             loop.plan.max_pressure - highest,

@@ -16,6 +16,20 @@ from typing import Any
 from loopsim.components.base import COMPONENT_TYPES, Component
 from loopsim.fluids.catalogue import FLUIDS, Recipe, add_fluid, is_built_in
 
+NO_NUMBER = (
+    "The loop's equations give no number at rest, and this part may be why. In its build, use "
+    "loopsim.extend.maths and not math, and do not divide by a flow or a speed."
+)
+
+
+def why_it_failed(error: Exception) -> str:
+    """Word an exception from the `build` of a user's component."""
+    frames = traceback.extract_tb(error.__traceback__)
+    line = next((f" at line {each.lineno}" for each in frames if each.name == "build"), "")
+    if "truth value" in str(error):
+        return f"Its build tests a symbol{line}. In place of `if`, `min` or `max`, use maths.where."
+    return f"Its build fails{line} with {type(error).__name__}: {error}. Mend that."
+
 
 def load_plugin(name: str) -> None:
     """Run a Python file or import a module, or raise a ValueError that says where it failed."""

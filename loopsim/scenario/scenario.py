@@ -10,11 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from loopsim.components.base import Component
+from loopsim.fluids.catalogue import is_built_in
 from loopsim.fluids.custom import Fluid
 from loopsim.inputs.dimensions import TIME
 from loopsim.inputs.parameters import Origin
 from loopsim.inputs.problems import InputError, Problem
-from loopsim.network.equations import MissingSignalError
+from loopsim.network.equations import BuildError, MissingSignalError
+from loopsim.scenario.additions import NO_NUMBER, why_it_failed
 from loopsim.scenario.checking import Checked, check
 from loopsim.scenario.extending import read_scenario
 from loopsim.scenario.overrides import with_changes
@@ -71,10 +73,22 @@ class Scenario:
         self._checked = check(with_changes(document, changes, problems), origin, problems, earlier)
         self._planned = make_plan(self._checked, origin.files, problems)
         if not problems:
-            problems += self._missing_signals()
+            problems += self._faults_of_own_parts() or self._missing_signals()
         if problems:
             raise InputError(problems, name)
         return self
+
+    def _faults_of_own_parts(self) -> list[Problem]:
+        """A user's component is code, whose usual mistakes only the built model can show."""
+        own = [n for n, part in self._checked.components.items() if not is_built_in(type(part))]
+        try:
+            if not own or self._problem.is_defined_at_rest:
+                return []
+        except MissingSignalError:
+            return []
+        except BuildError as error:
+            return [Problem(f"components.{error.args[0]}", why_it_failed(error.args[1]))]
+        return [Problem(f"components.{name}", NO_NUMBER) for name in own]
 
     def _missing_signals(self) -> list[Problem]:
         """Some signals exist only with certain data, which only the built model can tell."""

@@ -25,7 +25,8 @@ class Run(Parameters):
         0.02, description="How far any temperature may still have to go in a settled loop."
     )
     tolerance: Annotated[float, Quantity(dim.RATIO, least=1e-11, most=1e-3)] | None = Field(
-        None, description="The solver's relative error in a step: 1e-7, or 1e-5 if a loop may boil."
+        None,
+        description="The solver's relative error in a step: 1e-6, or 3e-8 if the ledgers need it.",
     )
     max_steps: Count = Field(500_000, description="The run stops after this many solver steps.")
 

@@ -96,6 +96,13 @@ class Problem:
         function = self.compiled.function((name,))
         return np.ravel(call(function, states, inputs.levels, inputs.slopes, self.constants)[0])
 
+    @property
+    def is_defined_at_rest(self) -> bool:
+        at_rest, inputs = np.zeros(self.equations.states.numel()), self.inputs(0.0)
+        return all(
+            np.isfinite(self.evaluate(name, at_rest, inputs)).all() for name in ("rates", "signals")
+        )
+
     def start(self) -> Samples:
         states, inputs = np.zeros(self.equations.states.numel()), self.inputs(0.0)
         function = self.compiled.function(("resting_signals", "margins"))

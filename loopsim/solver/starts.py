@@ -14,7 +14,8 @@ _STILL_COLD = 2.0
 def level_row(elapsed: Array, histories: Sequence[Array], temperature: Array) -> int:
     """The first row at which all are level. The last history tells whether anything moves.
 
-    A liquid that thins quickly keeps them rising, so then it is the row where they rise least.
+    A liquid that thins quickly keeps them rising, so then it is the row where they rise least,
+    or failing that where the last one is level.
     """
     later, sizes = elapsed + np.maximum(elapsed, 0.05), np.abs(histories)
     floors = 0.01 * sizes.max(axis=1, keepdims=True) + 1e-9
@@ -23,7 +24,9 @@ def level_row(elapsed: Array, histories: Sequence[Array], temperature: Array) ->
     change[sizes[-1] <= 0.05 * sizes[-1].max()] = np.inf
     level = int(np.argmax(change <= _LEVEL)) if change.min() <= _LEVEL else len(elapsed) - 1
     is_cold = np.abs(temperature - np.interp(0.0, elapsed, temperature)) <= _STILL_COLD
-    calmest = int(np.where(is_cold, change, np.inf).argmin())
-    return (
-        calmest if not is_cold[level] and change[calmest] <= _PAUSE and is_cold[calmest] else level
-    )
+    if is_cold[level]:
+        return level
+    change[~is_cold] = np.inf
+    if change.min() <= _PAUSE:
+        return int(change.argmin())
+    return level_row(elapsed, histories[-1:], temperature) if len(histories) > 1 else level

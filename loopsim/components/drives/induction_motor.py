@@ -80,6 +80,11 @@ class InductionMotor(Motor):
     def synchronous(self, frequency: Value) -> Value:
         return 4 * math.pi * frequency / self.poles
 
+    def torque(self, speed: Value) -> Value:
+        """On its rated voltage and frequency."""
+        ratio = _Cage(self).torque_ratio(self.synchronous(self.rated_frequency) - speed)
+        return ratio * self.rated_power / self.rated_speed
+
     def electrics(self, site: Site) -> "_Cage":
         site.references.append(REFERENCE)
         site.assumptions.append(
@@ -106,7 +111,7 @@ class _Cage:
     def command(self) -> Command:
         return Command("frequency", self.data.rated_frequency)
 
-    def _torque_ratio(self, slip: Value) -> Value:
+    def torque_ratio(self, slip: Value) -> Value:
         """Over the rated torque, at a slip in rad/s."""
         motor, most = self.data, self.data.breakdown_ratio
         rated_slip = self.top_speed - motor.rated_speed
@@ -134,7 +139,7 @@ class _Cage:
         motor = self.data
         field = self.top_speed if motor.frequency is None else motor.synchronous(motor.frequency)
         flux, rated_torque = on * motor.voltage_ratio**2, motor.rated_power / motor.rated_speed
-        torque = flux * rated_torque * self._torque_ratio(field - speed)
+        torque = flux * rated_torque * self.torque_ratio(field - speed)
         rotor_loss, rated_rotor_loss = (
             torque * (field - speed),
             rated_torque * (self.top_speed - motor.rated_speed),

@@ -98,8 +98,9 @@ class CurveFit:
             flows = np.maximum(flows, 0.0)
         gaps = np.diff(flows, prepend=flows[0])
         group = np.cumsum(gaps > near)
-        if np.bincount(group, gaps * (gaps <= near)).max() > 2 * near or group[-1] < least - 1:
-            group = np.cumsum(gaps > 0)  # a dense trace, and not repeated points
+        is_dense = np.bincount(group, gaps * (gaps <= near)).max() > 2 * near
+        if is_dense or not least <= group[-1] + 1 <= _MOST_EXACT_POINTS:
+            group = np.cumsum(gaps > 0)  # a record to be smoothed, and not repeated points
         at, means = (np.bincount(group, each) / np.bincount(group) for each in (flows, values))
         if not np.allclose(means[group], values):
             self.remarks.append(f"Its {name} is averaged where a flow is repeated.")

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
+from loopsim.components.drives.induction_motor import InductionMotor
 from loopsim.correlations.splines import Array
 from loopsim.inputs import dimensions as dim
 from loopsim.inputs.dimensions import show_number
@@ -46,15 +47,18 @@ def envelope(study: Sizing, pump: str, demand: Demand) -> Figure:
 
 
 def _motor_line(candidate: Candidate, top: float) -> tuple[Array, Array] | None:
-    """What a DC motor gives at its full voltage."""
-    motor = candidate.motor
-    if "torque_constant" not in motor or "voltage" not in motor:
+    """What it gives at its full voltage."""
+    motor, speeds = candidate.motor, np.linspace(0, top, 200)
+    if motor["type"] == InductionMotor.type_name:
+        return speeds, InductionMotor(**{k: v for k, v in motor.items() if k != "type"}).torque(
+            speeds
+        )
+    if "voltage" not in motor:
         return None
     voltage, constant = (
         getattr(motor["voltage"], "largest", motor["voltage"]),
         motor["torque_constant"],
     )
-    speeds = np.linspace(0, top, 200)
     current = np.minimum(
         (voltage - constant * speeds) / motor["resistance"], motor.get("current_limit", np.inf)
     )

@@ -18,7 +18,6 @@ from loopsim.report.studies.page import (
     unit_for,
     with_unit,
 )
-from loopsim.solver.limits import Limit
 from loopsim.studies.briefs import Brief
 from loopsim.studies.sweep import Sweep
 
@@ -85,7 +84,7 @@ def _limits(sweep: Sweep) -> Iterator[Section]:
             for k, b in enumerate(sweep._briefs)
             if measure.name in b.values
         }
-        where = min(worst, key=lambda k: _margin(limit, worst[k]), default=None)
+        where = min(worst, key=lambda k: limit.margin(worst[k]), default=None)
         rows.append(
             [
                 limit.signal,
@@ -101,11 +100,6 @@ def _limits(sweep: Sweep) -> Iterator[Section]:
         yield Section(
             "Limits", Listing(["Signal", "Limit", "Met in", "Worst", "In"], rows, "llrrl")
         )
-
-
-def _margin(limit: Limit, value: float) -> float:
-    sides = ((limit.min, 1), (limit.max, -1))
-    return min(sign * (value - bound) for bound, sign in sides if bound is not None)
 
 
 def _cases(sweep: Sweep) -> Section:
