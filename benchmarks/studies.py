@@ -40,7 +40,7 @@ def sweep(cases: int, workers: int) -> tuple[float, float]:
 
 
 def main(is_large: bool = False) -> None:
-    sweep(10, 1)  # fills the caches
+    sweep(20, 1)  # fills the caches
     print("| cold starts | workers | whole command | speed, over one worker's | memory |")
     print("| --- | --- | --- | --- | --- |")
     pace = None

@@ -1,7 +1,6 @@
 """The sizing study: the demand over all cases, how far the method moves it, and the candidates."""
 
 from collections.abc import Iterator, Mapping
-from itertools import chain
 from typing import Any, ClassVar
 
 import numpy as np
@@ -21,12 +20,10 @@ from loopsim.studies.sizing.candidates import Candidate, Seat, read_candidates
 from loopsim.studies.sizing.demand import Demand
 from loopsim.studies.sizing.duty import PUMP_FIGURES, Duty
 from loopsim.studies.sizing.methods import COMPARED, ByMethod, Changes, compare_methods, least_safe
-from loopsim.studies.sizing.starts import STARTED
-from loopsim.studies.sizing.verdicts import Seen, loop_faults, rating_faults, start_faults
+from loopsim.studies.sizing.trials import Trials
+from loopsim.studies.sizing.verdicts import Seen, start_faults
 from loopsim.studies.study import Columns, Rows, Study
 from loopsim.studies.sweep import case_columns, describe_case
-
-_OVERSPEED = 1.1
 
 
 class Sizing(Study):
@@ -151,70 +148,15 @@ class Sizing(Study):
                 self._warn("least_safe_method", f"{name} {message}", name)
 
     def _try_candidates(self, runner: Runner, seat: Seat) -> None:
-        section, cases = self._section, self._cases.all
-        imposed = [each.get(seat.pump, {}).get("peak_speed", [0.0])[0] for each in self._duties]
-        imposed = imposed if seat.present is None else [0.0] * len(cases)
-        goals = [section.start_speed or STARTED * speed or None for speed in imposed]
-        trials = [(each, k) for each in self._candidates for k in range(len(cases))]
-        jobs = [
-            Job(seat.changes(each.motor, cases[k].changes), Duty(section.sustained_time, goals[k]))
-            for each, k in trials
-        ]
-        briefs = []
-        for (candidate, k), record in zip(trials, runner.run(jobs), strict=True):
-            seen = Seen(record.open(), seat.pump, seat.drive)
-            faults = chain(
-                start_faults(seen, goals[k], section.start_time),
-                rating_faults(seen, candidate.ratings),
-                loop_faults(seen, self._description.dimensions),
-            )
-            candidate.note(k, seen, faults)
-            briefs.append((candidate, Brief.of(seen.run["summary"])))
+        speeds = (each.get(seat.pump, {}).get("peak_speed", [0.0])[0] for each in self._duties)
+        imposed = [0.0 if seat.present else speed for speed in speeds]
+        trials = Trials(self._scenario, self._section, seat, self._cases.all, imposed)
+        for notice in trials.run(runner, self._candidates):
+            if all((w.code, w.component) != (notice.code, notice.component) for w in self.warnings):
+                self.warnings.append(notice)
         self._candidates.sort(key=lambda each: each.standing)
         self.limits_met = not self._candidates[0].faults
-        told = {(each.code, each.component) for each in self.warnings}
-        for candidate, brief in briefs:
-            for each in brief.warnings if not candidate.faults else ():
-                if (each.code, each.component) not in told:
-                    told.add((each.code, each.component))
-                    self._warn(each.code, f"With {candidate.name}: {each.message}", each.component)
-        self._doubt_candidates(any(goals), max(imposed))
-
-    def _doubt_candidates(self, has_goal: bool, imposed: float) -> None:
-        limits, passing = (
-            self._scenario._checked.limits,
-            [c for c in self._candidates if not c.faults],
-        )
-        has_heat_limit = any(signal.endswith("winding_temperature") for signal in limits)
-        for code, doubted, message in (
-            (
-                "no_criterion",
-                [each for each in passing if not (has_goal or limits)],
-                "Nothing says how fast the pump must turn. Add size.start_speed, or a limit.",
-            ),
-            (
-                "no_criterion",
-                [each for each in passing if not (each.has_heat_rating or has_heat_limit)],
-                "Overload is not judged. Add rated_current, or max_winding_temperature.",
-            ),
-            (
-                "not_steady",
-                [each for each in passing if each.is_warming],
-                "The winding is still warming when the run ends. Lengthen run.duration.",
-            ),
-            (
-                "overspeed",
-                [
-                    c
-                    for c in self._candidates
-                    if 0 < _OVERSPEED * imposed < c.worst.get("peak_speed", 0)
-                ],
-                "With no control, the pump turns well above its imposed speed, and takes more. "
-                "Give the scenario a motor and a speed_controller.",
-            ),
-        ):
-            if doubted:
-                self._warn(code, f"{'; '.join(each.name for each in doubted)}: {message}")
+        self.warnings += trials.doubts(self._candidates)
 
     def _varied(self) -> set[str]:
         return self._cases.keys

@@ -1,0 +1,89 @@
+"""Put each candidate motor through every case, and say what that leaves in doubt."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, product
+
+from loopsim.scenario.scenario import Scenario
+from loopsim.solver.result import Notice
+from loopsim.studies.cases import Case
+from loopsim.studies.running.runner import Job, Runner
+from loopsim.studies.sections import Size
+from loopsim.studies.sizing.candidates import Candidate, Seat
+from loopsim.studies.sizing.duty import Duty
+from loopsim.studies.sizing.starts import STARTED
+from loopsim.studies.sizing.verdicts import Seen, loop_faults, rating_faults, start_faults
+
+_OVERSPEED = 1.1
+
+
+@dataclass(frozen=True)
+class Trials:
+    """`imposed` is the pump's top speed in each case, or zero where it has a drive."""
+
+    scenario: Scenario
+    section: Size
+    seat: Seat
+    cases: Sequence[Case]
+    imposed: Sequence[float]
+
+    @property
+    def _goals(self) -> list[float | None]:
+        return [self.section.start_speed or STARTED * speed or None for speed in self.imposed]
+
+    def run(self, runner: Runner, candidates: Sequence[Candidate]) -> list[Notice]:
+        """Note each candidate's faults on it. Return the warnings of those that have none."""
+        section, seat, goals = self.section, self.seat, self._goals
+        trials = list(product(candidates, range(len(self.cases))))
+        jobs = [
+            Job(
+                seat.changes(each.motor, self.cases[k].changes),
+                Duty(section.sustained_time, goals[k]),
+            )
+            for each, k in trials
+        ]
+        warnings = []
+        for (candidate, k), record in zip(trials, runner.run(jobs), strict=True):
+            seen = Seen(record.open(), seat.pump, seat.drive)
+            faults = chain(
+                start_faults(seen, goals[k], section.start_time),
+                rating_faults(seen, candidate.ratings),
+                loop_faults(seen, self.scenario._planned.description.dimensions),
+            )
+            candidate.note(k, seen, faults)
+            warnings += [(candidate, Notice(**each)) for each in seen.run["summary"]["warnings"]]
+        return [
+            replace(notice, message=f"With {candidate.name}: {notice.message}")
+            for candidate, notice in warnings
+            if not candidate.faults
+        ]
+
+    def doubts(self, candidates: Sequence[Candidate]) -> Iterator[Notice]:
+        limits, fastest = self.scenario._checked.limits, _OVERSPEED * max(self.imposed)
+        passing = [each for each in candidates if not each.faults]
+        has_heat_limit = any(signal.endswith("winding_temperature") for signal in limits)
+        for code, doubted, message in (
+            (
+                "no_criterion",
+                [] if any(self._goals) or limits else passing,
+                "Nothing says how fast the pump must turn. Add size.start_speed, or a limit.",
+            ),
+            (
+                "no_criterion",
+                [each for each in passing if not (each.has_heat_rating or has_heat_limit)],
+                "Overload is not judged. Add rated_current, or max_winding_temperature.",
+            ),
+            (
+                "not_steady",
+                [each for each in passing if each.is_warming],
+                "The winding is still warming when the run ends. Lengthen run.duration.",
+            ),
+            (
+                "overspeed",
+                [each for each in candidates if 0 < fastest < each.worst.get("peak_speed", 0)],
+                "With no control, the pump turns well above its imposed speed, and takes more. "
+                "Give the scenario a motor and a speed_controller.",
+            ),
+        ):
+            if doubted:
+                yield Notice(code, None, 0.0, f"{'; '.join(c.name for c in doubted)}: {message}")
