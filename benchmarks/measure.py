@@ -1,7 +1,5 @@
 """What the benchmarks share: the clock, the memory, and tables in Markdown."""
 
-import resource
-import sys
 import time
 from pathlib import Path
 
@@ -23,12 +21,6 @@ def in_turns(actions, rounds):
     """`best_time` of each action. They take turns, since a shared machine's speed drifts."""
     timed = [[best_time(action) for action in actions] for _ in range(rounds)]
     return [min(each, key=lambda entry: entry[0]) for each in zip(*timed, strict=True)]
-
-
-def peak_memory():
-    """This process's, in MB."""
-    unit = 2**20 if sys.platform == "darwin" else 2**10
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
 
 
 def shown(seconds):

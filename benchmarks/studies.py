@@ -1,4 +1,4 @@
-"""Time sweeps of the oil loop's cold start: python benchmarks/studies.py [--large]
+"""Time sweeps of the oil loop's cold start: python -m benchmarks.studies [--large]
 
 With --large it also runs 10,000 cases, for their memory.
 """
@@ -12,7 +12,9 @@ from pathlib import Path
 
 import psutil
 
-OIL_LOOP = Path(__file__).parent.parent / "scenarios" / "oil-cold-start.toml"
+from benchmarks.measure import ROOT, shown, table
+
+OIL_LOOP = ROOT / "scenarios" / "oil-cold-start.toml"
 SWEEP = """
 extends = "{base}"
 [sweep]
@@ -21,12 +23,21 @@ extends = "{base}"
 """
 
 
-def sweep(cases: int, workers: int) -> tuple[float, float]:
-    """Seconds for the command with its report, and the peak of all its processes together in MB."""
+def sweep(cases: int, workers: int, *options: str) -> tuple[float, float]:
+    """Seconds for the whole command, and the peak of all its processes together in MB."""
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "sweep.toml")
         file.write_text(SWEEP.format(base=OIL_LOOP.as_posix(), count=cases // 10), "utf-8")
-        command = [sys.executable, "-m", "loopsim", "sweep", file, "--workers", str(workers)]
+        command = [
+            sys.executable,
+            "-m",
+            "loopsim",
+            "sweep",
+            file,
+            "--workers",
+            str(workers),
+            *options,
+        ]
         began, peak = time.perf_counter(), 0
         process = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
         while process.poll() is None:
@@ -41,14 +52,17 @@ def sweep(cases: int, workers: int) -> tuple[float, float]:
 
 def main(is_large: bool = False) -> None:
     sweep(20, 1)  # fills the caches
-    print("| cold starts | workers | whole command | speed, over one worker's | memory |")
-    print("| --- | --- | --- | --- | --- |")
-    pace = None
-    for cases, workers in [(1000, 1), (1000, 2), *[(10_000, 2)] * is_large]:
-        seconds, memory = sweep(cases, workers)
-        pace = pace or seconds / cases
-        ratio = pace * cases / seconds
-        print(f"| {cases:,} | {workers} | {seconds:.1f} s | {ratio:.2f}× | {memory:.0f} MB |")
+    rows = []
+    for options, counts in ((["--json"], [1000]), ([], [1000, 10_000][: 1 + is_large])):
+        # In turns, and the best of each, since a shared machine's speed drifts.
+        rounds = [[sweep(1000, workers, *options) for workers in (1, 2)] for _ in range(2)]
+        one, two = (min(each) for each in zip(*rounds, strict=True))
+        for cases in counts:
+            seconds, memory = two if cases == 1000 else sweep(cases, 2, *options)
+            alone = [shown(one[0]), f"{one[0] / seconds:.2f}×"] if cases == 1000 else ["", ""]
+            output = "`--json`" if options else "files and report"
+            rows.append([f"{cases:,}", output, shown(seconds), *alone, f"{memory:.0f} MB"])
+    table(["cold starts", "output", "two cores", "one core", "ratio", "memory"], rows)
 
 
 if __name__ == "__main__":

@@ -77,7 +77,7 @@ def _figure(study: Calibration) -> Figure:
     )
     along: DisplayUnit = kind.unit_for(float(np.abs(x).max()))
     x, quantities = along.convert(x), list(test.quantities.items())[:MOST_PANELS]
-    figure, panels = plotting.panels(2 * len(quantities), across=2, height=2.3)
+    figure, panels = plotting.panels(2 * len(quantities), across=2, height=2.5)
     dots: Any = {"marker": "o", "ls": "", "ms": 2 if len(x) > 100 else 4}
     model: Any = {"lw": 1.4} if isinstance(test, Log) else {"marker": "+", "ls": "", "ms": 7}
     entries: dict[str, Artist] = {}

@@ -8,6 +8,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from pydantic_core import to_json
+
 from loopsim.inputs.files import write_atomically
 from loopsim.report.outputs import as_csv, prepare_folder
 from loopsim.studies.study import Study
@@ -28,7 +30,7 @@ def json_pieces(study: Study) -> Iterator[str]:
         if isinstance(value, Iterator):
             yield "["
             for index, each in enumerate(value):
-                yield f"{',' * (index > 0)}\n    {json.dumps(each, allow_nan=False)}"
+                yield f"{',' * (index > 0)}\n    {to_json(each, ensure_ascii=True).decode()}"
             yield "\n  ]"
         else:
             yield json.dumps(value, indent=2, allow_nan=False).replace("\n", "\n  ")

@@ -13,7 +13,6 @@ from loopsim.report.studies.page import (
     Marked,
     Page,
     Section,
-    caption,
     tone_of,
     unit_for,
     with_unit,
@@ -95,6 +94,6 @@ def _figure(study: BoundarySearch) -> Figure:
                 halves[first], halves[last], color=TONES["bad"], alpha=0.09, lw=0
             )
         xlabel = with_unit(short_name(study._key.name), scale.label)
-        axes.set(title=caption(measure), ylabel=unit.label, xlabel=xlabel)
+        axes.set(title=plotting.title_of(measure), ylabel=unit.label, xlabel=xlabel)
     plotting.legend_below(figure, entries)
     return figure

@@ -73,7 +73,9 @@ def friction(study: Sizing, pump: str) -> Figure:
         if (label := study._description.shares.get(f"{pump}.{key}"))
     }
     unit = dim.POWER.unit_for(max(abs(state["shaft_power"]) for state in states.values()))
-    figure, (axes,) = plotting.panels(1, height=0.25 + 0.27 * len(shares))
+    figure, (axes,) = plotting.panels(
+        1, height=0.5 + 0.27 * len(shares), margins=(1.6, 0.4, 0.1, 0.55)
+    )
     entries: dict[str, Artist] = {}
     for offset, colour, (name, state) in zip((-0.2, 0.2), (COLD, HOT), states.items(), strict=True):
         powers = [unit.convert(state.get(key, 0.0)) for key in shares]

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from loopsim.correlations.splines import Array
 from loopsim.inputs.dimensions import DisplayUnit
 from loopsim.report.studies import plotting
-from loopsim.report.studies.page import Section, caption, unit_for, with_unit
+from loopsim.report.studies.page import Section, unit_for, with_unit
 from loopsim.report.studies.plotting import MOST_LINES, MOST_PANELS
 from loopsim.report.style import COLOURS, FAINT, TONES, cold_to_hot
 from loopsim.studies.briefs import Measure
@@ -91,15 +91,16 @@ def _positions(axes: Axes, axis: Axis, side: str) -> Array:
         return np.asarray(shown)
     count = len(axis.entries)
     ticks = range(0, count, math.ceil(count / MOST_LINES))
-    names = [axis.show(k) for k in ticks]
+    names = [plotting.shortened(axis.show(k), 20) for k in ticks]
     slant: Any = {"rotation": 30, "ha": "right"} if sum(map(len, names)) > 30 else {}
     along.set_ticks(ticks, names, **slant)
     return np.arange(count, dtype=float)
 
 
 def _curves(grid: _Grid, along: int) -> Figure:
-    figure, panels = plotting.panels(len(grid.measures))
     axis, lines, entries = grid.axes[along], grid.others(along), dict[str, Artist]()
+    below = 0.55 if axis.numbers else 0.95  # for slanted names
+    figure, panels = plotting.panels(len(grid.measures), 3, 2.05 + below, (0.8, 0.15, 0.35, below))
     style: Any = {"ls": "-" if axis.numbers else "", "ms": 3 if axis.numbers else 6}
     style["marker"] = "o" if grid.shape[along] <= _MOST_MARKERS or not axis.numbers else ""
     for axes, measure in zip(panels, grid.measures, strict=True):
@@ -120,7 +121,7 @@ def _curves(grid: _Grid, along: int) -> Figure:
             )
         axes.update_datalim([(x.min(), 0), (x.max(), 0)], updatey=False)
         axes.autoscale_view()
-        axes.set(title=caption(measure), ylabel=unit.label)
+        axes.set(title=plotting.title_of(measure), ylabel=unit.label)
         plotting.keep_flat(axes)
         if measure.statistic == "worst":
             entries |= plotting.draw_bounds(axes, grid.limits.get(measure.signal), unit)
@@ -129,7 +130,9 @@ def _curves(grid: _Grid, along: int) -> Figure:
 
 
 def _map(grid: _Grid, mapped: Sequence[int], index: tuple[Any, ...]) -> Figure:
-    figure, panels = plotting.panels(len(grid.measures), height=2.7)
+    figure, panels = plotting.panels(
+        len(grid.measures), height=2.7, margins=(0.7, 0.95, 0.35, 0.55)
+    )
     for axes, measure in zip(panels, grid.measures, strict=True):
         x, y = (_positions(axes, grid.axes[k], side) for k, side in zip(mapped, "xy", strict=True))
         (values, unit), rising = grid.values(measure), np.ix_(np.argsort(x), np.argsort(y))
@@ -145,12 +148,14 @@ def _map(grid: _Grid, mapped: Sequence[int], index: tuple[Any, ...]) -> Figure:
             vmax=high + spare,
             rasterized=True,
         )
-        figure.colorbar(mesh, label=unit.label).outline.set_edgecolor(FAINT)
+        figure.colorbar(
+            mesh, axes.inset_axes((1.04, 0, 0.05, 1)), label=unit.label
+        ).outline.set_edgecolor(FAINT)
         across, up = np.nonzero(grid.broken(measure)[index])
         size = min(7.0, 90 / max(len(x), len(y)))
         for colour, width in (("white", 0.45), (TONES["bad"], 0.22)):
             axes.plot(x[across], y[up], ms=size, mew=width * size, **_CROSS | {"color": colour})
-        axes.set(title=caption(measure))
+        axes.set(title=plotting.title_of(measure))
         axes.grid(False)
     return figure
 

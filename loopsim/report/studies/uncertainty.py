@@ -128,7 +128,7 @@ def _causes(study: UncertaintyStudy) -> Listing:
 
 def _histograms(study: UncertaintyStudy) -> Figure:
     measures = list(study._rankings)[:MOST_PANELS]
-    figure, panels = plotting.panels(len(measures), height=2.0)
+    figure, panels = plotting.panels(len(measures), height=2.1, margins=(0.2, 0.2, 0.35, 0.55))
     entries: dict[str, Artist] = {}
     for axes, measure in zip(panels, measures, strict=True):
         values = study._column(measure)
@@ -151,7 +151,7 @@ def _histograms(study: UncertaintyStudy) -> Figure:
         ):
             if abs(bound - middle) < 4 * half:
                 entries["limit"] = axes.axvline(bound, color=TONES["bad"], ls="--", lw=1.2)
-        axes.set(title=caption(measure), xlabel=unit.label, yticks=[])
+        axes.set(title=plotting.title_of(measure), xlabel=unit.label, yticks=[])
         axes.locator_params("x", nbins=5)
     plotting.legend_below(figure, entries)
     return figure
@@ -159,7 +159,9 @@ def _histograms(study: UncertaintyStudy) -> Figure:
 
 def _ranking(study: UncertaintyStudy) -> Figure:
     measures = [each for each, found in study._rankings.items() if found][:MOST_PANELS]
-    figure, panels = plotting.panels(len(measures), across=2, height=1.55)
+    figure, panels = plotting.panels(
+        len(measures), across=2, height=1.55, margins=(2.4, 0.1, 0.35, 0.1)
+    )
     for axes, measure in zip(panels, measures, strict=True):
         ranking = study._of_measure(measure)["ranking"][:_MOST_BARS]
         shares = [100 * each["share"] for each in ranking]
@@ -168,9 +170,11 @@ def _ranking(study: UncertaintyStudy) -> Figure:
         )
         axes.bar_label(bars, [f"{each:.0f} %" for each in shares], padding=3, fontsize=8)
         axes.set_yticks(
-            range(len(shares)), [short_name(each["key"]) for each in ranking], color=INK
+            range(len(shares)),
+            [plotting.shortened(short_name(each["key"]), 34) for each in ranking],
+            color=INK,
         )
-        axes.set(title=caption(measure), xlim=(0, 115), xticks=[])
+        axes.set(title=plotting.title_of(measure), xlim=(0, 115), xticks=[])
         axes.invert_yaxis()
         axes.grid(False)
     return figure

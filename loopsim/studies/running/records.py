@@ -1,6 +1,5 @@
 """What is kept of one run: small enough for thousands, and plain enough to send and store."""
 
-import json
 import warnings
 import zlib
 from collections.abc import Mapping
@@ -8,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
+from pydantic_core import from_json, to_json  # several times as fast as `json`
 
 from loopsim.correlations.splines import Array
 from loopsim.inputs.problems import InputError
@@ -33,7 +33,7 @@ class Record:
 
     @classmethod
     def of(cls, content: Content) -> "Record":
-        return cls(zlib.compress(json.dumps(content, allow_nan=False).encode(), 1))
+        return cls(zlib.compress(to_json(content, inf_nan_mode="null"), 1))
 
     @classmethod
     def unfinished(cls, status: str, reason: str) -> "Record":
@@ -43,7 +43,7 @@ class Record:
         return cls(record.packed, is_lasting=status == "refused")
 
     def open(self) -> Content:
-        content: Content = json.loads(zlib.decompress(self.packed))
+        content: Content = from_json(zlib.decompress(self.packed))
         return content
 
 
