@@ -48,8 +48,7 @@ def outcome(name: str, options: list[str]) -> str:
         steps = {
             "making an environment": [python, "-m", "venv", folder],
             "installing": [own, "-m", "pip", "install", "-q", f"{ROOT}[dev]", *pins],
-            # With -P the tests import the installed package, and not the checkout's.
-            "testing": [own, "-P", "-m", "pytest", "tests", *options],
+            "testing": [own, "-m", "pytest", "tests", *options],
         }
         for step, call in steps.items():
             if subprocess.run(call, cwd=ROOT).returncode:
