@@ -1,4 +1,5 @@
 import os
+import signal
 
 import pytest
 
@@ -9,3 +10,9 @@ def own_cache(tmp_path_factory):
     folder = tmp_path_factory.getbasetemp()
     is_worker = "PYTEST_XDIST_WORKER" in os.environ
     os.environ["LOOPSIM_CACHE"] = str((folder.parent if is_worker else folder) / "cache")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def heed_ctrl_c():
+    """A shell's background job ignores it, and would hand that down to the tests of it."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
