@@ -24,9 +24,9 @@ from rigs import (
 )
 
 import loopsim
-from loopsim.export.compiler import Compiler
 from loopsim.export.fmu import write_fmu
 from loopsim.export.model import Model
+from loopsim.solver.native.compiler import Compiler, CompilerError
 
 KINDS = ("CoSimulation", "ModelExchange")
 VOLTAGE = "components.motor.voltage"
@@ -37,8 +37,8 @@ WATER_LIKE = 1e-4 * 1000 * 4000  # W/K, through a `line`
 def compiler():
     try:
         return Compiler.find()
-    except loopsim.InputError as error:
-        pytest.skip(error.problems[0].message)
+    except CompilerError as error:
+        pytest.skip(str(error))
 
 
 @pytest.fixture(scope="module")

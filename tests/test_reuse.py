@@ -1,13 +1,9 @@
 """One built model serves many runs, and none of them leaves a trace in the next."""
 
-import casadi
-import numpy as np
 import pytest
 from rigs import OIL_LOOP, PLAIN, ring
 
 import loopsim
-from benchmarks import water_loop
-from loopsim.solver.columns import in_columns
 
 RATED = {"speed": 300.0, "flow": 5e-4, "head": 15.0, "efficiency": 0.5}
 
@@ -37,21 +33,3 @@ def test_nor_does_a_rated_point_or_a_fluids_constant(factor):
     assert len(changes) > len(RATED)
     for key, value in changes.items():
         assert loop.with_values({key: value})._problem.equations is loop._problem.equations, key
-
-
-def test_a_model_that_has_turned_to_columns_gives_the_same_bits():
-    loop = water_loop.scenario(cells=27)
-    first = loop.simulate()
-    assert not loop._problem.compiled._is_in_columns
-    loop.with_values({"components.heater.power": 100.0}).simulate()
-    again = loop.simulate()
-    assert loop._problem.compiled._is_in_columns
-    assert np.array_equal(first.time, again.time)
-    assert all(np.array_equal(first[name], again[name]) for name in first.signals)
-
-
-def test_a_function_that_calls_another_stays_as_it_is():
-    table, x = casadi.interpolant("table", "linear", [[0, 1]], [0, 2]), casadi.SX.sym("x", 20)
-    doubled = casadi.vertcat(*(table(each) for each in casadi.vertsplit(x)))
-    found = in_columns(casadi.Function("squares", [x], [doubled**2]), 0)(np.full(20, 0.25))
-    assert np.array_equal(found.full().ravel(), np.full(20, 0.25))

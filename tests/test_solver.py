@@ -234,16 +234,23 @@ def test_a_weak_motor_stalls_and_a_slow_start_does_not():
     )
 
 
+def slowed_halfway():
+    """A run is checked between its segments, and a calm one may have only one."""
+    return ring(pump=parabolic_pump(speed={"at": [0, 30], "values": [300.0, 200.0]}))
+
+
 def test_running_out_of_steps_raises_and_keeps_the_run_so_far():
     with pytest.raises(loopsim.SolverError, match="max_steps") as caught:
-        ring().with_values({"run.max_steps": 5}).simulate()
+        slowed_halfway().with_values({"run.max_steps": 5}).simulate()
     assert caught.value.result.status == "stopped"
     assert 0 < caught.value.result.time[-1] < 60
 
 
 def test_ctrl_c_keeps_the_run_so_far():
     with pytest.raises(KeyboardInterrupt) as caught:
-        ring().simulate(progress=lambda time: time > 1 and signal.raise_signal(signal.SIGINT))
+        slowed_halfway().simulate(
+            progress=lambda time: time > 1 and signal.raise_signal(signal.SIGINT)
+        )
     assert 1 < caught.value.result.time[-1] < 60
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 

@@ -10,7 +10,7 @@ def upstream_weight(capacity_rate: Value, conductance: Value) -> Value:
 
     It stays below C / G, so that no cell overshoots what it exchanges heat with.
     """
-    return capacity_rate / ((2 * capacity_rate) ** 4 + conductance**4) ** 0.25
+    return capacity_rate / sqrt(sqrt((2 * capacity_rate) ** 4 + conductance**4))
 
 
 def crossflow_factor(first_units: Value, second_units: Value) -> Value:

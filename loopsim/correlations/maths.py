@@ -54,6 +54,11 @@ def bounded(x: Value, low: Value, high: Value) -> Value:
     return minimum(maximum(x, low), high)
 
 
+def power(x: Value, exponent: Value) -> Value:
+    """For a positive x. It is quicker than `**`, and its slope needs no second power."""
+    return exp(exponent * log(x))
+
+
 def polynomial(coefficients: Sequence[Value], x: Value) -> Value:
     """Evaluate c0 + c1 x + c2 x² + ... by Horner's rule."""
     total = coefficients[-1]

@@ -3,7 +3,7 @@
 import math
 
 from loopsim.correlations import smoothing
-from loopsim.correlations.maths import Value, log10, maximum, sqrt
+from loopsim.correlations.maths import Value, log10, maximum, power
 from loopsim.correlations.references import Range, Reference
 
 LAMINAR_END = 2300.0
@@ -60,10 +60,8 @@ def nusselt_number(reynolds: Value, prandtl: Value, diameter_over_length: Value)
     3.66
     """
     graetz = reynolds * prandtl * diameter_over_length
-    laminar = 3.66 + 0.0668 * graetz / (1 + 0.04 * (graetz + 1e-6) ** (2 / 3))
+    laminar = 3.66 + 0.0668 * graetz / (1 + 0.04 * power(graetz + 1e-6, 2 / 3))
     fast = maximum(reynolds, LAMINAR_END)
-    eighth = 0.125 / (1.82 * log10(fast) - 1.64) ** 2
-    turbulent = (
-        eighth * (fast - 1000) * prandtl / (1 + 12.7 * sqrt(eighth) * (prandtl ** (2 / 3) - 1))
-    )
+    root = math.sqrt(0.125) / (1.82 * log10(fast) - 1.64)
+    turbulent = root**2 * (fast - 1000) * prandtl / (1 + 12.7 * root * (power(prandtl, 2 / 3) - 1))
     return laminar + (turbulent - laminar) * smoothing.step(reynolds, LAMINAR_END, TURBULENT_START)

@@ -8,12 +8,12 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from loopsim.export.compiler import Compiler
 from loopsim.export.model import Model
 from loopsim.export.rendering import rendered_files
 from loopsim.inputs.files import write_atomically
 from loopsim.inputs.problems import InputError, Problem
 from loopsim.scenario.scenario import Scenario
+from loopsim.solver.native.compiler import Compiler, CompilerError
 
 _SOURCES = Path(__file__).with_name("c")
 
@@ -21,18 +21,12 @@ _SOURCES = Path(__file__).with_name("c")
 def write_fmu(scenario: Scenario, path: Path, inputs: Collection[str] = ()) -> dict[str, Any]:
     """Write the FMU with these schedulable values as its inputs, and return what it holds."""
     _check_target(path, scenario)
-    compiler, model = Compiler.find(), Model(scenario, inputs)
+    model = Model(scenario, inputs)
     # A host makes names in C of this, and needs its own for each model.
     identifier = re.sub(r"^(?![A-Za-z])", "loop_", re.sub(r"\W", "_", path.stem, flags=re.ASCII))
     files = rendered_files(scenario, model, identifier)
     files |= {f"sources/{each.name}": each.read_bytes() for each in sorted(_SOURCES.glob("*.*"))}
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "sources").mkdir()
-        for name, content in files.items():
-            Path(folder, name).write_bytes(content)
-        library, files[library] = compiler.build(
-            Path(folder, "sources/fmu.c"), _SOURCES / "fmi", identifier
-        )
+    platform = _add_library(files, identifier)
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in files.items():
@@ -41,12 +35,28 @@ def write_fmu(scenario: Scenario, path: Path, inputs: Collection[str] = ()) -> d
     write_atomically(path, packed.getvalue())
     return {
         "fmu": str(path),
-        "platform": library.split("/")[1],
+        "platform": platform,
         "parameters": [value.name for value in model.parameters],
         "inputs": [value.name for value in model.inputs],
         "outputs": list(model.signals),
         "withheld": model.withheld,
     }
+
+
+def _add_library(files: dict[str, bytes], identifier: str) -> str:
+    """Compile the sources among the files, and return the platform that it is for."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "sources").mkdir()
+        for name, content in files.items():
+            Path(folder, name).write_bytes(content)
+        options = ("-DDISABLE_PREFIX", f"-I{_SOURCES / 'fmi'}")
+        try:
+            built = Compiler.find().build(Path(folder, "sources/fmu.c"), identifier, *options)
+        except CompilerError as error:
+            problem = Problem("--fmu", f"An FMU needs a C compiler. {error}")
+            raise InputError([problem], "The command") from None
+        files[f"binaries/{built.platform}/{built.path.name}"] = built.path.read_bytes()
+    return built.platform
 
 
 def _check_target(path: Path, scenario: Scenario) -> None:

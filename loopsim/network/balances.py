@@ -72,8 +72,13 @@ def write_balances(network: Network, junctions: Sequence[Sequence[Port]]) -> Hol
     for branches in branches_at:
         _carry_through_junction(network, branches, inflows)
 
-    damping = _sound_damping(network)
-    pushing = {cell: _pushing(cell, inflows[cell], damping[cell.loop]) for cell in network.cells}
+    damping, pushing = _sound_damping(network), {}
+    for cell in network.cells:
+        # These rates lack the kinetic energy, which waits for the faces' accelerations.
+        *rough_rates, pressure_rate = _rates(cell, inflows[cell])
+        if cell.filling is not None and cell.thermal is not None:
+            cell.filling.rough_rate, cell.thermal.rough_rate = rough_rates
+        pushing[cell] = _pushing(cell, inflows[cell], damping[cell.loop] * pressure_rate)
     accelerations: dict[Face, Value] = {}
     for face in inner:
         start, end = face.cells
@@ -210,9 +215,9 @@ def _sound_damping(network: Network) -> dict[Loop, Value]:
     }
 
 
-def _pushing(cell: Cell, inflows: _Inflows, damping: Value) -> Value:
+def _pushing(cell: Cell, inflows: _Inflows, viscous: Value) -> Value:
     """The pressure with which a cell acts on its faces: its own, and what damps its changes."""
-    viscous, loop = damping * _rates(cell, inflows)[2], cell.loop
+    loop = cell.loop
     if loop.plan.vapour is None or cell.filling is None:
         return cell.fluid.pressure + viscous
     # In equilibrium, cold liquid would collapse a vapour at once, and strike without bound.

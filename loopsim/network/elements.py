@@ -27,6 +27,7 @@ class State:
     """A value that is integrated. A change of `scale` in it is a large one.
 
     `conserved` is (amount, its rate) where the state's equation stands for a conservation law.
+    `rough_rate` lacks a small term that ties the rate to many more states.
     """
 
     part: str
@@ -36,6 +37,7 @@ class State:
     value: SX = field(default_factory=unknown)
     rate: Value = 0.0
     conserved: tuple[Value, Value] | None = None
+    rough_rate: Value | None = None
 
 
 class Loop:

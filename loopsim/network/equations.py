@@ -30,6 +30,8 @@ class Equations:
     slopes: SX
     numbers: SX
     rates: SX
+    # Near enough to steer Newton's iteration, and with a far sparser Jacobian.
+    rough_rates: SX
     amounts: SX
     supplies: SX
     # The power of each account, then the mass that flows in.
@@ -62,10 +64,12 @@ def assemble(numeric_plan: Plan) -> Equations:
     definitions = [(s.value, value) for s, value in zip(network.states, values, strict=True)]
 
     laws = [state.conserved or (state.value, state.rate) for state in network.states]
+    rough_rates = [s.rate if s.rough_rate is None else s.rough_rate for s in network.states]
     signals = _column(network.signals.values())
     ports = [port for junction in junctions for port in junction]
     columns = {
         "rates": _column(state.rate for state in network.states) / scales,
+        "rough_rates": _column(rough_rates) / scales,
         "amounts": _column(amount for amount, _ in laws),
         "supplies": _column(supply for _, supply in laws),
         "exchanges": _column([*network.exchanges.values(), holdings.mass_inflow]),

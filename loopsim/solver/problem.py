@@ -10,7 +10,9 @@ from loopsim.correlations.splines import Array
 from loopsim.network.part import TEMPERATURE_SCALE
 from loopsim.network.plan import Plan
 from loopsim.network.symbols import numbers_of
-from loopsim.solver.compiled import GRIDS, OBSERVED, call, compile_plan, grid_for
+from loopsim.solver.buffers import call
+from loopsim.solver.compiled import OBSERVED, compile_plan
+from loopsim.solver.grids import Grid
 
 
 @dataclass(frozen=True)
@@ -110,7 +112,9 @@ class Problem:
         sums = np.zeros((1, self.equations.exchanges.numel()))
         return Samples(np.zeros(1), states[None], sums, *seen)
 
-    def advance(self, start: Samples, end: float, age: float = math.inf) -> Stretch:
+    def advance(
+        self, start: Samples, end: float, age: float = math.inf, longest_gap: float = math.inf
+    ) -> Stretch:
         """Integrate from the last sample of `start` to `end`, with no corner between them.
 
         The samples are evenly spaced, unless the `age` of the last jump in an input is short.
@@ -120,16 +124,16 @@ class Problem:
         parameters = np.concatenate(
             [inputs.levels, inputs.slopes, self.constants, self._sum_units, [end - time]]
         )
-        grid = grid_for(end - time, age)
-        path, gains, steps = self.compiled.integrate(self.tolerance, grid, states, parameters)
-        times = np.append(time + GRIDS[grid][:-1] * (end - time), end)
+        grid = Grid.for_segment(end - time, age, longest_gap)
+        path = self.compiled.integrator.integrate(self.tolerance, grid, states, parameters)
+        times, reached = np.append(time + grid.points[:-1] * (end - time), end), len(path.states)
         return Stretch(
             inputs,
-            times[: len(path) + 1],
-            np.vstack([states, path]),
-            np.vstack([sums, sums + gains * self._sum_units]),
-            steps,
-            failed_gap=next(iter(np.diff(times[len(path) :]).tolist()), None),
+            times[:reached],
+            path.states,
+            sums + path.sums * self._sum_units,
+            path.steps,
+            failed_gap=next(iter(np.diff(times[reached - 1 :]).tolist()), None),
         )
 
     def observe(self, stretch: Stretch, rows: Any) -> Samples:

@@ -11,7 +11,7 @@ import numpy as np
 
 from loopsim.correlations.splines import Array
 from loopsim.network.part import TEMPERATURE_SCALE
-from loopsim.solver.compiled import call
+from loopsim.solver.buffers import call
 from loopsim.solver.problem import Inputs, Problem
 
 LONGEST_STEP = 1e7

@@ -15,7 +15,7 @@ from loopsim.network.elements import Alarm
 from loopsim.network.part import TEMPERATURE_SCALE
 from loopsim.solver import sampling, settling
 from loopsim.solver.alarms import Event, Watch, crossing_time
-from loopsim.solver.compiled import FARTHEST_REACH
+from loopsim.solver.grids import FARTHEST_REACH
 from loopsim.solver.outcome import Ledger, Outcome, Status
 from loopsim.solver.problem import Inputs, Problem, Samples
 
@@ -33,6 +33,8 @@ _GROWTH, _GROWTH_AFTER_A_BEND, _RECOVERY, _CAREFUL_OPENING = 30.0, 2.0, 1.4, 1.0
 # The segment after a bend or a failure, in gaps of the samples that missed it.
 _CLOSER_LOOK = 6.0
 _MOST_FAILURES_IN_A_ROW = 12
+# After this many steps, even a model's first run is likely to gain from speeding it up.
+_LONG_RUN = 1500
 # The widest gap between samples, as shares of: the time since a jump, that between two corners
 # of the schedules, and the run.
 _GAP_SINCE_JUMP, _GAP_BETWEEN_CORNERS, _GAP_OF_RUN = 0.1, 1 / 8, 1 / 200
@@ -78,7 +80,7 @@ class Run:
         self.steady_time: float | None = None
         self.stop: Event | None = None
         self._allowed = settling.allowed_distances(problem, steady_tolerance)
-        problem.compiled.warm_up()
+        problem.compiled.speed_up()  # if it has run before
         self._pieces = [problem.start()]
         self._scales = np.ones(len(self._allowed))
         self._length, self._growth, self._is_calm = math.inf, _GROWTH, True
@@ -120,11 +122,13 @@ class Run:
         inputs = problem.inputs(start)
         goal = min(inputs.corner, self.duration)
         age = start - self._last_jump + _QUICKEST
-        length = min(self._length, FARTHEST_REACH * age, max(self.duration / 2, _SHORTEST))
+        length = min(self._length, FARTHEST_REACH * age)
         end = goal if start + 1.3 * length >= goal else start + length
-        stretch = problem.advance(self._pieces[-1], end, age)
+        stretch = problem.advance(self._pieces[-1], end, age, _GAP_OF_RUN * self.duration)
         last = len(stretch.time) - 1
         self._steps += stretch.steps + 1
+        if self._steps > _LONG_RUN:
+            problem.compiled.speed_up()
         self._scales = np.maximum(self._scales, np.abs(stretch.states[0]))
 
         is_long = min(length, end - start) > _SHORTEST

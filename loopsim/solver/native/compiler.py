@@ -5,10 +5,9 @@ import re
 import shlex
 import shutil
 import subprocess
+import sys
 from dataclasses import dataclass
 from pathlib import Path
-
-from loopsim.inputs.problems import InputError, Problem
 
 _USUAL = ("cc", "gcc", "clang", "cl")
 _REMEDY = (
@@ -16,6 +15,20 @@ _REMEDY = (
     "Studio's Build Tools and their x64 prompt), or name a compiler in CC."
 )
 _SUFFIXES = {"win": ".dll", "darwin": ".dylib", "linux": ".so"}
+# Loops may take several entries at once, but every operation must round as it would alone.
+_EXACT = ("-ftree-vectorize", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off")
+
+
+class CompilerError(Exception):
+    """There is no compiler that works. The message has the remedy."""
+
+
+@dataclass(frozen=True)
+class Library:
+    """A file that was built for a `platform`, such as linux64."""
+
+    path: Path
+    platform: str
 
 
 @dataclass(frozen=True)
@@ -28,25 +41,26 @@ class Compiler:
         # It is a path, which may hold spaces, or else a command with its options.
         words = [given] if shutil.which(given) else shlex.split(given.replace("\\", "/"))
         for name in words[:1] or _USUAL:
-            if found := shutil.which(name):
+            if (found := shutil.which(name)) and not _is_placeholder(found):
                 return cls((str(Path(found).absolute()), *words[1:]))
-        lack = f'there is no "{given}", which CC names' if given else "none was found"
-        raise _refusal(f"An FMU needs a C compiler, and {lack}. {_REMEDY}")
+        lack = f'There is no "{given}", which CC names' if given else "None was found"
+        raise CompilerError(f"{lack}. {_REMEDY}")
 
     @property
     def _is_microsofts(self) -> bool:
         return Path(self.command[0]).stem.lower() in ("cl", "clang-cl")
 
-    def build(self, source: Path, headers: Path, name: str) -> tuple[str, bytes]:
-        """Return the library's place in an FMU, and its content."""
+    def build(self, source: Path, name: str, *options: str) -> Library:
+        """Build a library of this name beside its source."""
         system, bits = self._target(source.parent)
         library = name + _SUFFIXES[system]
         if self._is_microsofts:
-            options = ["/nologo", "/LD", "/MT", f"/Fe{library}"]
+            own = ["/nologo", "/LD", "/MT", f"/Fe{library}"]
         else:
-            options = ["-shared", "-o", library, "-lm", "-static" if system == "win" else "-fPIC"]
-        self._run(source.parent, "-O2", "-DDISABLE_PREFIX", f"-I{headers}", source.name, *options)
-        return f"binaries/{system}{bits}/{library}", (source.parent / library).read_bytes()
+            own = [*_EXACT, "-shared", "-o", library, "-lm"]
+            own.append("-static" if system == "win" else "-fPIC")
+        self._run(source.parent, "-O2", *options, source.name, *own)
+        return Library(source.parent / library, f"{system}{bits}")
 
     def _target(self, folder: Path) -> tuple[str, int]:
         """What it compiles for, which for a cross-compiler is not this machine."""
@@ -64,14 +78,15 @@ class Compiler:
                 call, cwd=folder, capture_output=True, text=True, errors="replace"
             )
         except OSError as error:
-            raise _refusal(
-                f"The C compiler {call[0]} does not start: {error.strerror}. {_REMEDY}"
-            ) from None
+            raise CompilerError(f"{call[0]} does not start: {error.strerror}. {_REMEDY}") from None
         if done.returncode:
             said = (done.stdout + done.stderr).strip()[-1500:]
-            raise _refusal(f"The C compiler {call[0]} failed. {_REMEDY}\n{said}".strip())
+            raise CompilerError(f"{call[0]} failed. {_REMEDY}\n{said}".strip())
         return done.stdout.strip()
 
 
-def _refusal(message: str) -> InputError:
-    return InputError([Problem("--fmu", message)], "The command")
+def _is_placeholder(path: str) -> bool:
+    """Until its developer tools are installed, the compiler of macOS only opens a dialogue."""
+    if sys.platform != "darwin" or not path.startswith("/usr/bin/"):
+        return False
+    return subprocess.run(["/usr/bin/xcode-select", "-p"], capture_output=True).returncode != 0

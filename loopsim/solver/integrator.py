@@ -1,0 +1,101 @@
+"""CVODES, as CasADi provides it, set up to integrate one segment of a run at a time."""
+
+import contextlib
+from dataclasses import dataclass
+from typing import Any
+
+import casadi
+import numpy as np
+from casadi import SX
+
+from loopsim.correlations.splines import Array
+from loopsim.solver.buffers import bound
+from loopsim.solver.grids import Grid
+from loopsim.solver.native.player import Player, Twin
+
+_MOST_STEPS_BETWEEN_SAMPLES = 200
+# The higher its order, the sooner a front that passes many cells makes a long step unstable.
+_HIGHEST_ORDER, _ORDER_FOR_MANY, _MANY_STATES = 4, 3, 1000
+
+
+@dataclass(frozen=True)
+class Segment:
+    """The equations while `progress` runs from 0 to 1. The `exchanges` are summed along."""
+
+    progress: SX
+    states: SX
+    parameters: SX
+    rates: SX
+    rough_rates: SX
+    exchanges: SX
+
+
+@dataclass(frozen=True)
+class Path:
+    """States and sums at a grid's points, as far as the solver got."""
+
+    states: Array
+    sums: Array
+    steps: int
+
+
+class Integrator:
+    """CasADi needs one solver for each tolerance and grid. They share the kernels of a step."""
+
+    def __init__(self, segment: Segment) -> None:
+        # In this order a factorisation stays sparse. CSparse finds none itself.
+        ties = casadi.jacobian_sparsity(segment.rough_rates, segment.states)
+        self._order = np.array((ties + ties.T + casadi.Sparsity.diag(ties.size1())).amd())
+        self._order_back = np.argsort(self._order)
+        given = {"t": segment.progress, "x": segment.states[self._order], "p": segment.parameters}
+        self._equations: Any = given | {
+            "ode": segment.rates[self._order],
+            "quad": segment.exchanges,
+        }
+        inputs = ["t", "x", "z", "p", "u"]
+        rough = given | {"ode": segment.rough_rates[self._order]}
+        jacobian = casadi.Function("rough", rough, inputs, ["ode", "alg"]).factory(
+            "jacF", inputs, ["jac:ode:x", "jac:alg:x", "jac:ode:z", "jac:alg:z"]
+        )
+        self._kernels = {"jacF": jacobian}
+        self._solvers: dict[tuple[float, Grid], Any] = {}
+        self._twins: dict[str, Twin] = {}
+
+    def speed_up(self, player: Player) -> None:
+        self._twins = {name: player.twin(kernel, 1) for name, kernel in self._kernels.items()}
+        self._kernels = {name: twin.function for name, twin in self._twins.items()}
+        self._solvers = {}
+
+    def integrate(self, tolerance: float, grid: Grid, states: Array, parameters: Array) -> Path:
+        solver, count = self._solver(tolerance, grid), len(grid.points)
+        path = np.full((count, len(states)), np.nan)
+        path[0], sums = states[self._order], np.zeros((count, solver.size1_out("qf")))
+        arguments = {solver.index_in("x0"): path[0], solver.index_in("p"): parameters}
+        outputs = {solver.index_out("xf"): path[1:], solver.index_out("qf"): sums[1:]}
+        with bound(solver, arguments, outputs) as (run, buffer):
+            with contextlib.suppress(RuntimeError):  # the samples before a failure are written
+                run()
+            steps = buffer.stats()["nsteps"]
+        good = np.isfinite(path).all(axis=1) & np.isfinite(sums).all(axis=1)
+        reached = count if good.all() else int(good.argmin())
+        steps += _MOST_STEPS_BETWEEN_SAMPLES * (reached < count)
+        return Path(path[:reached].take(self._order_back, axis=1), sums[:reached], steps)
+
+    def _solver(self, tolerance: float, grid: Grid) -> Any:
+        if (tolerance, grid) not in self._solvers:
+            options = {
+                "reltol": tolerance,
+                "abstol": tolerance,
+                "quad_err_con": True,
+                "max_order": _HIGHEST_ORDER if len(self._order) < _MANY_STATES else _ORDER_FOR_MANY,
+                "max_num_steps": _MOST_STEPS_BETWEEN_SAMPLES,
+                "disable_internal_warnings": True,
+                "show_eval_warnings": False,
+                "linear_solver": "csparse",  # QR, which does not pivot, underflows at shut valves
+                "cache": self._kernels,
+            }
+            made = casadi.integrator("loop", "cvodes", self._equations, 0, grid.points[1:], options)
+            self._equations = made.oracle()
+            self._kernels = {name: made.get_function(name) for name in ("daeF", "jacF", "quadF")}
+            self._solvers[tolerance, grid] = made
+        return self._solvers[tolerance, grid]
