@@ -14,8 +14,7 @@ GRAVITY = 9.80665
 
 def _either(symbolic: Callable[..., Value], numeric: Callable[..., Value]) -> Callable[..., Value]:
     def function(*arguments: Value) -> Value:
-        is_symbolic = any(isinstance(argument, casadi.SX) for argument in arguments)
-        return (symbolic if is_symbolic else numeric)(*arguments)
+        return (symbolic if casadi.SX in map(type, arguments) else numeric)(*arguments)
 
     return function
 

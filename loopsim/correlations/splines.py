@@ -34,6 +34,8 @@ class Spline:
     order: int = _DEGREE
 
     def __call__(self, x: Value) -> Value:
+        if isinstance(x - self.start, float) and self.start <= x <= self.end:
+            return np.float64(self.within(x))
         inside = bounded(x, self.start, self.end)
         below, above = self.slope(self.start), self.slope(self.end)
         beyond = above * maximum(x - self.end, 0.0) - below * maximum(self.start - x, 0.0)

@@ -46,8 +46,10 @@ class Watch:
         self.events: dict[int, Event] = {}
 
     def follow(self, new: Samples) -> None:
-        samples = new if self._last is None else Samples.join([self._last, new])
-        self._last = new[-1:]
+        before, self._last = self._last, new[-1:]
+        if not self._since and not (new.margins < 0).any():
+            return
+        samples = new if before is None else Samples.join([before, new])
         broken = samples.margins < 0
         for index in np.flatnonzero(broken.any(axis=0)).tolist():
             margin = samples.margins[:, index]

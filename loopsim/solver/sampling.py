@@ -11,28 +11,46 @@ _SHARPEST_BEND, _STRAIGHT = 1e-2, 1e-4
 # A peak is looked for between its neighbours if it could be this much of its signal's range higher.
 _PEAK_DOUBT = 1e-3
 _SHORTEST_DOUBT = 2e-4
+# This many values stay in the processor's cache.
+_BLOCK = 12_000
 
 
-def _bends(time: Array, values: Array) -> Array:
-    """How far each inner row lies off the chord between its neighbours."""
-    share = ((time[1:-1] - time[:-2]) / np.maximum(time[2:] - time[:-2], 1e-300))[:, None]
-    return np.abs(values[1:-1] - values[:-2] - share * (values[2:] - values[:-2]))
+def bends(time: Array, states: Array, scales: Array) -> Array:
+    """How far each inner row lies off the chord between its neighbours, in its worst state."""
+    shares = (time[1:-1] - time[:-2]) / np.maximum(time[2:] - time[:-2], 1e-300)
+    worst, size = np.empty(len(shares)), max(_BLOCK // len(scales), 8)
+    for first in range(0, len(shares), size):
+        rows = states[first : first + size + 2]
+        misses = rows[2:] - rows[:-2]
+        misses *= shares[first : first + size, None]
+        misses += rows[:-2]
+        misses -= rows[1:-1]
+        misses /= scales
+        worst[first : first + size] = np.abs(misses, out=misses).max(axis=1)
+    return worst
 
 
-def first_sharp_bend(stretch: Stretch, scales: Array) -> int | None:
+def first_sharp_row(inner_bends: Array) -> int | None:
     """The first row at which the samples are too far apart to show what the states do."""
-    sharp = (_bends(stretch.time, stretch.states) > _SHARPEST_BEND * scales).any(axis=1)
+    sharp = inner_bends > _SHARPEST_BEND
     return int(sharp.argmax()) + 1 if sharp.any() else None
 
 
-def needed_rows(stretch: Stretch, last: int, scales: Array, widest_gaps: Array) -> NDArray[np.intp]:
-    """Rows 1 to `last`, less those that lie on a straight line between close enough neighbours."""
-    rows = np.arange(last + 1)
+def needed_rows(
+    stretch: Stretch, inner_bends: Array, scales: Array, widest_gaps: Array
+) -> NDArray[np.intp]:
+    """The rows after the first, less those on a straight line between close enough neighbours.
+
+    They end with the last of the `widest_gaps`.
+    """
+    rows = np.arange(len(widest_gaps))
     while len(rows) > 2:
         time = stretch.time[rows]
-        spare = (_bends(time, stretch.states[rows]) < _STRAIGHT * scales).all(axis=1)
-        spare &= time[2:] - time[:-2] <= widest_gaps[rows[1:-1]]
+        spare = time[2:] - time[:-2] <= widest_gaps[rows[1:-1]]
         spare[1::2] = False
+        if len(rows) < len(widest_gaps) and spare.any():
+            inner_bends = bends(time, stretch.states[rows], scales)
+        spare &= inner_bends[: len(spare)] < _STRAIGHT
         if not spare.any():
             break
         rows = np.delete(rows, np.flatnonzero(spare) + 1)

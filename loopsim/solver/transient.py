@@ -132,7 +132,8 @@ class Run:
         self._scales = np.maximum(self._scales, np.abs(stretch.states[0]))
 
         is_long = min(length, end - start) > _SHORTEST
-        bend = sampling.first_sharp_bend(stretch, self._scales) if is_long else None
+        bends = sampling.bends(stretch.time, stretch.states, self._scales)
+        bend = sampling.first_sharp_row(bends) if is_long else None
         if bend is not None:
             last = bend - 1
             self._slow_down(
@@ -146,9 +147,9 @@ class Run:
             self._fail(stretch.failed_gap)
 
         between_corners = _GAP_BETWEEN_CORNERS * (inputs.corner - self._last_corner)
-        gaps = _GAP_SINCE_JUMP * (stretch.time - start + age)
+        gaps = _GAP_SINCE_JUMP * (stretch.time[: last + 1] - start + age)
         gaps = np.minimum(gaps, min(between_corners, _GAP_OF_RUN * self.duration))
-        rows = sampling.needed_rows(stretch, last, self._scales, gaps)
+        rows = sampling.needed_rows(stretch, bends, self._scales, gaps)
         rows = rows[stretch.time[rows] > stretch.time[rows - 1]]
         rows = rows[(stretch.time[rows] > self._last_jump + _UNSEEN) | (rows == last)]
         if len(rows):
