@@ -57,7 +57,9 @@ class Player:
         pieces = casadi.vertsplit(flat, [0, *accumulate(each.nnz() for each in patterns)])
         outputs = [casadi.sparsity_cast(*pair) for pair in zip(pieces, patterns, strict=True)]
         names = function.name_in(), function.name_out()
-        twin = casadi.Function(function.name(), arguments, outputs, *names)
+        # Else CasADi would take its Jacobian for a dense one, and spend minutes on the pattern.
+        options = {"is_diff_in": [False] * len(arguments)}
+        twin = casadi.Function(function.name(), arguments, outputs, *names, options)
         return Twin(twin, (program, *arrays))
 
 
