@@ -1,7 +1,9 @@
 """What parts with an inlet and an outlet share: their cells, faces and signals."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import ClassVar
 
@@ -19,6 +21,8 @@ from loopsim.network.plan import Buildable
 
 # A part whose volume is not given holds this many seconds of its loop's typical flow.
 DEFAULT_RESIDENCE = 0.1
+# In a part of more cells than this, neighbours share a pressure, a flow and their properties.
+MOST_PRESSURES = 200
 
 TWO_PORT_SIGNALS = {
     "flow": Signal(dim.FLOW, "positive from inlet to outlet"),
@@ -45,19 +49,31 @@ def compact_inertance(volume: Value) -> Value:
 
 @dataclass(frozen=True)
 class Passage:
-    """A row of cells, with a face before, between and after them."""
+    """A row of equal `cells`. Each is one of the `holders` of a pressure, or a slice of one.
 
-    cells: Sequence[Cell]
+    There is a face before, between and after the holders.
+    """
+
+    holders: Sequence[Cell]
     faces: Sequence[Face]
+
+    @cached_property
+    def cells(self) -> list[Cell]:
+        return [cell for holder in self.holders for cell in holder.row]
 
     @property
     def cell(self) -> Cell:
         return self.cells[0]
 
+    @cached_property
+    def _faces_beside(self) -> list[tuple[Face, Face]]:
+        pairs = zip(self.holders, pairwise(self.faces), strict=True)
+        return [faces for holder, faces in pairs for _ in holder.row]
+
     @property
     def mass_flows(self) -> list[Value]:
         """Through each cell."""
-        return [(before.mass_flow + after.mass_flow) / 2 for before, after in pairwise(self.faces)]
+        return [(before.mass_flow + after.mass_flow) / 2 for before, after in self._faces_beside]
 
     def mean_temperatures(self, conductances: Sequence[Value]) -> list[Value]:
         """Each cell's, between its inflow's and its own, which makes few cells accurate."""
@@ -66,7 +82,8 @@ class Passage:
         means = [cell.temperature for cell in self.cells]
         around = [inlet.arriving_temperature, *means, outlet.arriving_temperature]
         for k, (cell, conductance) in enumerate(zip(self.cells, conductances, strict=True)):
-            inflows = positive(self.faces[k].mass_flow), -negative(self.faces[k + 1].mass_flow)
+            before, after = self._faces_beside[k]
+            inflows = positive(before.mass_flow), -negative(after.mass_flow)
             for flow, upstream in zip(inflows, (around[k], around[k + 2]), strict=True):
                 weight = upstream_weight(flow * cell.fluid.heat_capacity, conductance)
                 means[k] = means[k] + weight * (upstream - cell.temperature)
@@ -78,13 +95,16 @@ class Passage:
         The drop stands at whichever face the liquid enters by. So a cell is at its outflow's
         pressure and temperature, whichever way the part is drawn.
         """
-        inlet, outlet = self.faces[0], self.faces[-1]
-        inlet.pressure_gain -= drop(positive(inlet.mass_flow), self.cells[0].fluid)
-        outlet.pressure_gain -= drop(negative(outlet.mass_flow), self.cells[-1].fluid)
-        for face in self.faces[1:-1]:
-            behind, ahead = (cell.fluid for cell in face.cells)
-            entered = where(face.mass_flow >= 0, ahead.as_column(), behind.as_column())
-            face.pressure_gain -= drop(face.mass_flow, FluidState.from_column(entered))
+        (inlet, *inner, outlet), first, last = self.faces, self.holders[0], self.holders[-1]
+        inlet.pressure_gain -= len(first.row) * drop(positive(inlet.mass_flow), first.fluid)
+        outlet.pressure_gain -= len(last.row) * drop(negative(outlet.mass_flow), last.fluid)
+        for face in inner:
+            (behind, ahead), is_forward = face.cells, face.mass_flow >= 0
+            entered = where(is_forward, ahead.fluid.as_column(), behind.fluid.as_column())
+            count = len(behind.row)
+            if count != len(ahead.row):
+                count = where(is_forward, len(ahead.row), count)
+            face.pressure_gain -= count * drop(face.mass_flow, FluidState.from_column(entered))
 
 
 def add_passage(
@@ -98,18 +118,28 @@ def add_passage(
     inlet, outlet = part.ports["inlet"], part.ports["outlet"]
     volume = held_volume(inlet.loop, volume)
     inertance = compact_inertance(volume) if inertance is None else inertance
-    rise = outlet.height - inlet.height
-    row = [
-        part.cell(inlet.loop, volume / cells, temperature, inlet.height + rise * (k + 0.5) / cells)
-        for k in range(cells)
-    ]
-    stations: list[Cell | Port] = [inlet, *row, outlet]
+    rise, edges, holders = outlet.height - inlet.height, _holder_edges(inlet.loop, cells), []
+    for first, end in pairwise(edges):
+        height = inlet.height + rise * ((first + end) / 2) / cells
+        holders.append(part.cell(inlet.loop, volume * (end - first) / cells, temperature, height))
+        if end - first > 1:
+            part.slice(holders[-1], end - first)
+    stations: list[Cell | Port] = [inlet, *holders, outlet]
+    places = [0, *((first + end) / 2 for first, end in pairwise(edges)), cells]
     faces = [
-        part.face(start, end, inertance / cells / (2 if k in (0, cells) else 1))
-        for k, (start, end) in enumerate(pairwise(stations))
+        part.face(start, end, inertance / cells * (far - near))
+        for (start, end), (near, far) in zip(pairwise(stations), pairwise(places), strict=True)
     ]
-    publish_two_port(part, row, (faces[0].mass_flow + faces[-1].mass_flow) / 2)
-    return Passage(row, faces)
+    passage = Passage(holders, faces)
+    publish_two_port(part, passage.cells, (faces[0].mass_flow + faces[-1].mass_flow) / 2)
+    return passage
+
+
+def _holder_edges(loop: Loop, cells: int) -> list[int]:
+    """How many cells lie before each holder of a pressure, and before the outlet."""
+    # In a fluid that may boil, neighbours' properties are far from alike.
+    count = cells if loop.plan.vapour else math.ceil(cells / math.ceil(cells / MOST_PRESSURES))
+    return [cells * k // count for k in range(count + 1)]
 
 
 def publish_two_port(part: Part, cells: Sequence[Cell], mass_flow: Value) -> None:

@@ -7,6 +7,7 @@ zero, so one of those flows needs no state, and the Jacobian stays local.
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import casadi
 from casadi import SX
@@ -42,6 +43,11 @@ class Branch:
     def inflow(self) -> Value:
         return self.sign * self.face.mass_flow
 
+    @property
+    def nearest(self) -> Cell:
+        """The mixed volume next to the junction."""
+        return self.cell.row[-1 if self.sign > 0 else 0]
+
 
 @dataclass
 class _Inflows:
@@ -68,9 +74,13 @@ def write_balances(network: Network, junctions: Sequence[Sequence[Port]]) -> Hol
     inner = [face for face in network.faces if len(face.cells) == 2]
     inflows: dict[Cell, _Inflows] = defaultdict(_Inflows)
     for face in inner:
-        _carry_between_cells(face, inflows)
+        start, end = face.cells
+        _carry(start.row[-1], end.row[0], face.mass_flow, inflows)
     for branches in branches_at:
         _carry_through_junction(network, branches, inflows)
+    for cell in network.cells:
+        if cell.slices:
+            _carry_through_slices(cell, inflows)
 
     damping, pushing = _sound_damping(network), {}
     for cell in network.cells:
@@ -122,13 +132,24 @@ def _branches(network: Network, junctions: Sequence[Sequence[Port]]) -> list[lis
     return [sorted((by_port[port] for port in ports), key=can_follow) for ports in junctions]
 
 
-def _carry_between_cells(face: Face, inflows: dict[Cell, _Inflows]) -> None:
-    start, end = face.cells
+def _carry(start: Cell, end: Cell, mass_flow: Value, inflows: dict[Cell, _Inflows]) -> None:
     fall = start.total_enthalpy - end.total_enthalpy
-    inflows[start].mass -= face.mass_flow
-    inflows[end].mass += face.mass_flow
-    inflows[start].excess += negative(face.mass_flow) * fall
-    inflows[end].excess += positive(face.mass_flow) * fall
+    inflows[start].mass -= mass_flow
+    inflows[end].mass += mass_flow
+    inflows[start].excess += negative(mass_flow) * fall
+    inflows[end].excess += positive(mass_flow) * fall
+
+
+def _carry_through_slices(cell: Cell, inflows: dict[Cell, _Inflows]) -> None:
+    """Give the cell what its two ends got. Each slice keeps an equal share of the mass."""
+    whole, entering = inflows[cell], inflows[cell.slices[0]].mass
+    for end in cell.slices[0], cell.slices[-1]:
+        into = inflows[end]
+        whole.mass += into.mass
+        whole.excess += into.excess + into.mass * (end.total_enthalpy - cell.total_enthalpy)
+    for passed, pair in enumerate(pairwise(cell.slices), 1):
+        _carry(*pair, entering - whole.mass * (passed / len(cell.slices)), inflows)
+    cell.heat += sum(each.heat for each in cell.slices)
 
 
 def _carry_through_junction(
@@ -142,14 +163,13 @@ def _carry_through_junction(
         enthalpy = _mixed(feeders, "total_enthalpy", _NO_FLOW * nominal)
         temperature = _mixed(feeders, "temperature", FLOW_WIDTH * nominal)
         network.definitions.append((branch.port.arriving_temperature, temperature))
-        inflows[branch.cell].mass -= branch.inflow
-        inflows[branch.cell].excess += positive(-branch.inflow) * (
-            enthalpy - branch.cell.total_enthalpy
-        )
+        near = branch.nearest
+        inflows[near].mass -= branch.inflow
+        inflows[near].excess += positive(-branch.inflow) * (enthalpy - near.total_enthalpy)
 
 
 def _mixed(feeders: Sequence[Branch], quantity: str, least_flow: Value) -> Value:
-    values = [getattr(feeder.cell, quantity) for feeder in feeders]
+    values = [getattr(feeder.nearest, quantity) for feeder in feeders]
     if len(values) == 1:
         return values[0]
     weights = [positive(feeder.inflow) + least_flow for feeder in feeders]
@@ -257,7 +277,8 @@ def _write_cell_rates(network: Network, inflows: dict[Cell, _Inflows]) -> None:
         if cell.filling is None or cell.thermal is None:
             network.exchange(cell.part, "enthalpy of the flow", -carried)
             continue
-        cell.filling.rate, cell.thermal.rate, _ = _rates(cell, into)
+        cell.filling.rate, cell.thermal.rate, pressure_rate = _rates(cell, into)
+        _write_slice_rates(cell, inflows, pressure_rate)
         cell.filling.conserved = (cell.mass, into.mass)
         if cell.charge is not None:
             cell.charge.rate = into.mass
@@ -269,6 +290,16 @@ def _write_cell_rates(network: Network, inflows: dict[Cell, _Inflows]) -> None:
             cell.energy,
             carried + cell.heat + cell.volume * cell.imposed_rate,
         )
+
+
+def _write_slice_rates(cell: Cell, inflows: dict[Cell, _Inflows], pressure_rate: Value) -> None:
+    """Their mean enthalpy stays the cell's, since they share its compression and kinetic energy."""
+    for each in cell.slices:
+        into, content = inflows[each], each.content
+        content.rough_rate = (into.excess + each.heat) / each.mass
+        shared = (cell.volume * pressure_rate - inflows[cell].kinetic) / cell.mass
+        content.rate = content.rough_rate + shared
+        content.conserved = (each.energy, into.mass * content.value + into.excess + each.heat)
 
 
 def _holdings(network: Network, inflows: dict[Cell, _Inflows]) -> Holdings:

@@ -1,7 +1,7 @@
 """The few kinds of thing that every part is made of."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -98,10 +98,16 @@ class Cell:
     # Where the fluid may boil: the mass by its own count, which the cell is held to.
     charge: State | None = None
     heat: Value = 0.0
+    slices: list["Slice"] = field(default_factory=list)
 
     @property
     def temperature(self) -> Value:
         return self.fluid.temperature
+
+    @property
+    def row(self) -> Sequence["Cell"]:
+        """Its mixed volumes from inlet to outlet: its slices, or else itself."""
+        return self.slices or [self]
 
     @cached_property
     def mass(self) -> Value:
@@ -116,6 +122,17 @@ class Cell:
     def energy(self) -> Value:
         internal = self.mass * self.total_enthalpy - self.fluid.pressure * self.volume
         return internal + self.displaced_energy
+
+
+@dataclass(eq=False, kw_only=True)
+class Slice(Cell):
+    """An equal share of a cell's mass, with the cell's pressure and properties but its own heat."""
+
+    content: State
+
+    @cached_property
+    def total_enthalpy(self) -> Value:
+        return self.content.value
 
 
 @dataclass(eq=False)

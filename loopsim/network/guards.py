@@ -102,8 +102,9 @@ def _least(cells: Iterable[Cell], measure: Callable[[Cell], Value]) -> Value:
 
 def _guards(loop: Loop, cells: list[Cell]) -> list[tuple[Value, Alarm]]:
     liquid, name = loop.liquid, loop.liquid.provenance.name
-    coldest = _least(cells, lambda cell: cell.temperature)
-    hottest = -_least(cells, lambda cell: -cell.temperature)
+    row = [each for cell in cells for each in cell.row]
+    coldest = _least(row, lambda cell: cell.temperature)
+    hottest = -_least(row, lambda cell: -cell.temperature)
     highest = -_least(cells, lambda cell: -cell.fluid.pressure)
     compression = (highest - loop.start.pressure) * loop.start.density_per_pascal
     # A little vapour overheats in an instant, before a flow has started.

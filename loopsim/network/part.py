@@ -1,7 +1,7 @@
 """What a component builds with, and the network that collects what it builds."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import casadi
 from casadi import SX
@@ -14,6 +14,7 @@ from loopsim.network.elements import (
     Loop,
     Port,
     Shaft,
+    Slice,
     Solid,
     State,
     StateKind,
@@ -159,6 +160,17 @@ class Part:
             cell.charge = self.state("mass", cell.mass, cell.mass)
         self.network.bodies.setdefault(f"{self.name}.liquid", []).append(self.network.cells[-1])
         return self.network.cells[-1]
+
+    def slice(self, cell: Cell, count: int) -> None:
+        """Divide the liquid of the latest cell into a row of mixed volumes."""
+        fluid, scale = cell.fluid, TEMPERATURE_SCALE * cell.loop.start.heat_capacity
+        shared = {"volume": cell.volume / count, "height": cell.height, "thermal": cell.thermal}
+        for _ in range(count):
+            content = self.state("temperature", cell.total_enthalpy, scale)
+            warmer = (content.value - cell.total_enthalpy) / fluid.heat_capacity
+            own = replace(fluid, temperature=fluid.temperature + warmer)
+            cell.slices.append(Slice(self.name, cell.loop, own, **shared, content=content))
+        self.network.bodies[f"{self.name}.liquid"][-1:] = cell.slices
 
     def face(self, start: Cell | Port, end: Cell | Port, inertance: Value) -> Face:
         self.network.faces.append(Face(start, end, inertance))
