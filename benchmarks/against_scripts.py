@@ -4,15 +4,18 @@ Each program's error is the largest against its own converged run, in any temper
 flow. Each script gets whichever method and tolerance reach a given error soonest.
 """
 
+from collections import OrderedDict
 from functools import partial
+from unittest.mock import patch
 
 import numpy as np
 
 from benchmarks import scripts, water_loop
 from benchmarks.measure import best_time, in_turns, shown, table
+from loopsim.solver import compiled
 
 METHODS = {"plain": ("BDF", "LSODA"), "tuned": ("BDF", "LSODA", "Radau")}
-TOLERANCES = [10 ** (-k / 2) for k in range(4, 17)]
+TOLERANCES = [10 ** (-k / 4) for k in range(8, 33)]
 # In K, and as a share of the largest flow.
 ENOUGH = np.array([0.02, 0.002])
 SIGNALS = ["pump.mass_flow", "tank.temperature", "pump.temperature", "line0.outlet_temperature"]
@@ -27,7 +30,7 @@ def errors(found, expected):
 
 class Loopsim:
     def __init__(self):
-        self.scenario = water_loop.scenario()
+        self.scenario, self.plain_models = water_loop.scenario(), OrderedDict()
         self.converged = self.run(1e-10)
         # Runs share most of their samples' times, so nothing has to be interpolated.
         self.times = np.intersect1d(self.converged.time, self.run(None).time)
@@ -35,6 +38,10 @@ class Loopsim:
     def run(self, tolerance):
         changes = CHANGE | ({"run.tolerance": tolerance} if tolerance else {})
         return self.scenario.with_values(changes).simulate()
+
+    def run_without_compiler(self, tolerance):
+        with patch.multiple(compiled, _MODELS=self.plain_models, find_player=lambda: None):
+            return self.run(tolerance)
 
     def errors(self, tolerance):
         result = self.run(tolerance)
@@ -79,13 +86,15 @@ def main():
         allowed = ENOUGH if tolerance else ours.errors(None)
         setting = f"tolerance {tolerance:.0e}" if tolerance else "default"
         methods, actions = zip(*(quickest(script, allowed) for script in METHODS), strict=True)
-        (seconds, _), *rivals = in_turns([partial(ours.run, tolerance), *actions], rounds=10)
-        ratios = (
-            f"**{time / seconds:.1f}×** ({shown(time)}, {method})"
-            for (time, _), method in zip(rivals, methods, strict=True)
-        )
+        own = [partial(run, tolerance) for run in (ours.run, ours.run_without_compiler)]
+        times = [seconds for seconds, _ in in_turns([*own, *actions], rounds=12)]
         error = f"{allowed[0]:.1g} K, {100 * allowed[1]:.1g} %"
-        rows.append([error, f"{shown(seconds)} ({setting})", *ratios])
+        for seconds, note in zip(times, (setting, f"{setting}, no C compiler"), strict=False):
+            ratios = (
+                f"**{time / seconds:.1f}×** ({shown(time)}, {method})"
+                for time, method in zip(times[len(own) :], methods, strict=True)
+            )
+            rows.append([error, f"{shown(seconds)} ({note})", *ratios])
     table(["error", "loopsim", "plain script", "tuned script"], rows)
     kelvins, share = errors(converged[:, started], expected[:, started])
     print(f"Converged, they agree to {kelvins:.1g} K and {100 * share:.1g} % of the flow.\n")

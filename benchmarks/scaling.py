@@ -1,6 +1,8 @@
 """Build, solve and memory of the water loop, with ever more cells and ever more parts."""
 
 import multiprocessing
+from contextlib import ExitStack
+from functools import cache
 
 import psutil
 
@@ -8,36 +10,49 @@ from benchmarks import water_loop
 from benchmarks.measure import best_time, shown, table
 
 CELLS, PIPES = (40, 400, 4000), (10, 100, 1000)
+ROUNDS = 8
+
+scenario = cache(water_loop.scenario)
 
 
 def resident_memory():
     return psutil.Process().memory_info().rss / 1e6
 
 
-def measure(cells, pipes):
-    """The build is what the first run takes longer than one that finds all built."""
-    water_loop.scenario(cells=1).simulate()  # loads all that any model needs
+def solve(cells, pipes):
+    loop, change = scenario(cells, pipes), {"components.heater.power": water_loop.HEATER_POWER}
+    seconds, result = best_time(lambda: loop.with_values(change).simulate())
+    return seconds, result["tank.temperature"][-1]
+
+
+def first_runs(cells, pipes):
+    """The times of the first two runs, and the memory that they add."""
+    for _ in range(2):
+        solve(1, 1)  # loads all that any model needs
     before = resident_memory()
-    first, _ = best_time(lambda: water_loop.scenario(cells, pipes).simulate())
-    memory, scenario = resident_memory() - before, water_loop.scenario(cells, pipes)
-    scenario._problem.compiled.warm_up = lambda: None  # to compare like with like
-    solve, result = best_time(lambda: scenario.with_values({"title": "again"}).simulate(), 2)
-    return first - solve, solve, memory, result["tank.temperature"][-1]
+    return solve(cells, pipes)[0], solve(cells, pipes)[0], resident_memory() - before
+
+
+def measure(sizes):
+    """Each size has a process of its own. They take turns, since a machine's speed drifts."""
+    with ExitStack() as stack:
+        pools = (multiprocessing.get_context("spawn").Pool(1) for _ in sizes)
+        workers = list(zip(map(stack.enter_context, pools), sizes, strict=True))
+        starts = [worker.apply(first_runs, size) for worker, size in workers]
+        rounds = [[worker.apply(solve, size) for worker, size in workers] for _ in range(ROUNDS)]
+    solves, temperatures = zip(*map(min, zip(*rounds, strict=True)), strict=True)
+    assert max(temperatures) - min(temperatures) < 0.05, temperatures
+    return [(*times, best, memory) for (*times, memory), best in zip(starts, solves, strict=True)]
 
 
 def main():
-    rows, temperatures = [], []
-    for noun, sizes in (("cells in one pipe", CELLS), ("pipes of one cell", PIPES)):
-        smaller = None
-        for size in sizes:
-            with multiprocessing.get_context("spawn").Pool(1) as child:
-                *costs, temperature = child.apply(measure, (size, size if sizes is PIPES else 1))
-            texts = [shown(costs[0]), shown(costs[1]), f"{costs[2]:.0f} MB"]
+    rows = []
+    for noun, counts in (("cells in one pipe", CELLS), ("pipes of one cell", PIPES)):
+        found = measure([(count, count if counts is PIPES else 1) for count in counts])
+        for count, costs, smaller in zip(counts, found, [None, *found], strict=False):
+            texts = [*map(shown, costs[:-1]), f"{costs[-1]:.0f} MB"]
             if smaller:
                 steps = zip(texts, costs, smaller, strict=True)
                 texts = [f"{text} ({cost / less:.1f}×)" for text, cost, less in steps]
-            rows.append([f"{size:,} {noun}", *texts])
-            smaller = costs
-            temperatures.append(temperature)
-    assert max(temperatures) - min(temperatures) < 0.05, temperatures
-    table(["size", "build", "solve", "memory"], rows)
+            rows.append([f"{count:,} {noun}", *texts])
+    table(["size", "first run", "second run", "any later run", "memory"], rows)

@@ -48,6 +48,8 @@ def numbers_of(plan: Plan) -> Numbers:
         if isinstance(node, float):
             numbers.values.append(node)
             numbers.structure.append(float)
+        elif node is None or type(node) in (str, int, bool):
+            numbers.structure.append(node)
         elif isinstance(node, Controlled):
             numbers.values.append(node.values[0])
             numbers.structure.append(node.controller)

@@ -225,8 +225,6 @@ class Curve(_Test, TabulatedParameters):
     def characteristic(self, stages: int, liquid: Liquid | None) -> Characteristic:
         fit, best = self.fit, self.fit.best_flow
         energy, power = float(fit.energy(best)), float(fit.power(best))
-        shares = np.linspace(0, fit.energy.end / best, 20)
-        curvature = -np.polyfit(shares, fit.energy(shares * best) / energy, 2)[0]
         return _possible(
             Characteristic(
                 self.speed,
@@ -238,7 +236,7 @@ class Curve(_Test, TabulatedParameters):
                 head=fit.energy.scaled(1 / best, 1 / energy),
                 power=fit.power.scaled(1 / best, 1 / power),
                 npsh_required=fit.npsh.scaled(1 / best, 1.0) if fit.npsh else None,
-                resistance=max(float(curvature), _LEAST_RESISTANCE),
+                resistance=max(fit.curvature, _LEAST_RESISTANCE),
                 lowest_tested=fit.lowest_flow / best,
             )
         )

@@ -1,5 +1,7 @@
 """Smooth curves through a pump's test points, which are checked against each other."""
 
+from functools import cached_property
+
 import numpy as np
 
 from loopsim.components.pumps.conditions import at_speed
@@ -83,6 +85,13 @@ class CurveFit:
 
     def efficiency(self, flows: Array) -> Array:
         return np.asarray(flows * self.energy(flows) / self.power(flows))
+
+    @cached_property
+    def curvature(self) -> float:
+        """How fast the head falls with the square of the flow, both as shares of the best point."""
+        best = self.best_flow
+        shares = np.linspace(0, self.energy.end / best, 20)
+        return -float(np.polyfit(shares, self.energy(shares * best) / self.energy(best), 2)[0])
 
     def _points(self, name: str, least: int = 2) -> tuple[Array, Array]:
         flows, values = self.table.pairs("flow", name)
