@@ -8,7 +8,7 @@ import casadi
 import numpy as np
 import pytest
 from casadi import SX
-from rigs import ROOT
+from rigs import OIL_LOOP, ROOT, command
 
 import loopsim
 from benchmarks import water_loop
@@ -110,3 +110,10 @@ def test_a_missing_or_broken_compiler_is_only_logged(tmp_path, monkeypatch, comp
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (done.returncode, done.stdout.strip()) == (0, "None")
     assert "faster with a C compiler" in done.stderr and compiler in done.stderr
+
+
+def test_a_study_says_when_a_compiler_would_speed_it_up(monkeypatch, tmp_path):
+    monkeypatch.setattr("loopsim.solver.native.player.find_player", lambda: None)
+    sweep = 'sweep.run.duration=["1 s", "2 s"]'
+    done = command("sweep", OIL_LOOP, "--set", sweep, "--workers", 1, "--out", tmp_path)
+    assert "faster with a C compiler" in done.stderr and (tmp_path / "report.html").exists()

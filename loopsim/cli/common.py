@@ -1,10 +1,10 @@
 """What all commands share: their options, and how they refuse."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from loopsim.scenario.scenario import Scenario
 
 LIMIT_BROKEN, REFUSED, STOPPED = 1, 2, 3
+
+T = TypeVar("T")
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A scenario, in TOML.")]
 Settings = Annotated[
@@ -112,3 +114,22 @@ def writing(folder: Path) -> Iterator[None]:
             f"Cannot write there: {error.strerror}. Close its files, or choose another folder."
         )
         raise InputError([Problem("--out", message, str(folder))], "The command") from None
+
+
+def show_and_save(
+    show: Callable[[], None], save: Callable[[Path], T], out: Path | None
+) -> T | None:
+    """Neither a closed pipe nor a full disk may cost the other its results."""
+    saved = None
+    try:
+        show()
+    finally:
+        if out is not None:
+            with refusing(as_json=False), writing(out):
+                saved = save(out)
+    return saved
+
+
+def exit_unless_sound(status: str, limits_met: bool) -> None:
+    if status == "stopped" or not limits_met:
+        raise typer.Exit(STOPPED if status == "stopped" else LIMIT_BROKEN)

@@ -4,10 +4,9 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
-
-import typer
 
 from loopsim.cli import common
 from loopsim.cli.common import AsJson, File, Out, Settings
@@ -59,19 +58,10 @@ def _solve(
             result = solve(scenario)
         except (SolverError, Interrupted) as failure:
             result = failure.result
-    # Neither a closed pipe nor a full disk may cost the other its results.
-    try:
-        _show(result, as_json)
-    finally:
-        if out is not None:
-            with common.refusing(as_json=False), common.writing(out):
-                outputs.save(result, out)
+    common.show_and_save(partial(_show, result, as_json), partial(outputs.save, result), out)
     if out is not None and not as_json:
         print(f"Report: {out / 'report.html'}")
-    if result.status == "stopped":
-        raise typer.Exit(common.STOPPED)
-    if not result.limits_met:
-        raise typer.Exit(common.LIMIT_BROKEN)
+    common.exit_unless_sound(result.status, result.limits_met)
 
 
 def _show(result: "Result", as_json: bool) -> None:

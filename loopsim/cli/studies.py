@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +11,8 @@ import typer
 
 from loopsim.cli import common
 from loopsim.cli.common import AsJson, File, Out, Settings
+
+_SLOWER = "These runs would be faster with a C compiler. Install gcc or clang."
 
 Steady = Annotated[bool, typer.Option("--steady", help="Solve each run for its steady state.")]
 Show = Annotated[
@@ -100,9 +103,7 @@ def calibrate(
     as_json: AsJson = False,
 ) -> None:
     """Fit values to a test log, or to a pump's test points."""
-    with common.refusing(as_json):
-        changes = common.changes_in(settings)
-    _conduct("calibrate", file, out, settings, workers, scheduler, as_json, changes=changes)
+    _conduct("calibrate", file, out, settings, workers, scheduler, as_json)
 
 
 COMMANDS = (sweep, size, search, uncertainty, calibrate)
@@ -120,19 +121,26 @@ def _conduct(
 ) -> None:
     from loopsim.report.outputs import prepare_folder
     from loopsim.report.studies import outputs
+    from loopsim.scenario.scenario import load_with_changes
+    from loopsim.solver.native.player import find_player
     from loopsim.studies.kinds import study_class
     from loopsim.studies.running.journal import JOURNAL_FILE
     from loopsim.studies.study import StudyInterrupted
 
     with common.refusing(as_json):
-        study = study_class(kind)(common.load_scenario(file, settings), **options)
-        for key in study._varied().intersection(common.changes_in(settings)):
+        changes = common.changes_in(settings)
+        if kind == "calibrate":  # the scenario that it writes must hold them too
+            options["changes"] = changes
+        study = study_class(kind)(load_with_changes(file, changes), **options)
+        for key in study._varied().intersection(changes):
             study._warn("overruled", f"--set {key} does not hold where the study sets that key.")
         out = out or (None if as_json else Path(f"{file.stem}-{study.kind}-results"))
         if out is not None:
             prepare_folder(
                 out, [*outputs.file_names(study), JOURNAL_FILE], study._scenario._origin.files
             )
+        if not (as_json or scheduler or find_player()):
+            print(_SLOWER, file=sys.stderr)
         try:
             with common.writing(out or Path()), _progress_bar() as progress:
                 study._conduct(folder=out, workers=workers, scheduler=scheduler, progress=progress)
@@ -149,20 +157,17 @@ def _conduct(
             f"The runs in {out} were of another scenario or loopsim, and are replaced.",
             file=sys.stderr,
         )
-    # Neither a closed pipe nor a full disk may cost the other its results.
-    try:
+
+    def show() -> None:
         if as_json:
             sys.stdout.writelines(outputs.json_pieces(study))
         else:
             outputs.print_study(common.console(), study)
-    finally:
-        if out is not None:
-            with common.refusing(as_json=False), common.writing(out):
-                own = outputs.save_study(study, out)
+
+    own = common.show_and_save(show, partial(outputs.save_study, study), out) or []
     if out is not None and not as_json:
         print(f"\nReport: {out / 'report.html'}", *(f"Scenario: {path}" for path in own), sep="\n")
-    if study.status == "stopped" or not study.limits_met:
-        raise typer.Exit(common.STOPPED if study.status == "stopped" else common.LIMIT_BROKEN)
+    common.exit_unless_sound(study.status, study.limits_met)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """A round pipe, with its wall."""
 
 import math
+import operator
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Self
 
@@ -10,7 +11,7 @@ from loopsim.components.base import Signal, Site, register
 from loopsim.components.heat.metal import MATERIALS, Material, Surroundings, solids_beside
 from loopsim.components.tubes import Cells, Tubes
 from loopsim.components.two_port import TWO_PORT_SIGNALS, Filled, Passage
-from loopsim.correlations.maths import Value
+from loopsim.correlations.maths import Value, folded
 from loopsim.inputs import dimensions as dim
 from loopsim.inputs.parameters import HeatCapacity, Length, Parameters, Quantity
 from loopsim.inputs.problems import KeyedError
@@ -87,11 +88,10 @@ class Pipe(Tubes, Filled):
             walls = solids_beside(part, passage, capacity, self.film)
             part.expose("wall", walls)
             if outside:
-                part.signal(
-                    heat_loss=sum(
-                        outside.cool(part, w, outside.conductance / self.cells) for w in walls
-                    )
-                )
+                losses = [
+                    outside.cool(part, wall, outside.conductance / self.cells) for wall in walls
+                ]
+                part.signal(heat_loss=folded(operator.add, losses))
         elif outside:
             self._lose_heat_through_film(part, passage, outside)
 
@@ -102,4 +102,4 @@ class Pipe(Tubes, Filled):
             film = self.film(mass_flow, cell.fluid, 1e-6 * (outside.temperature - cell.temperature))
             in_series = film * outside.conductance / (film + outside.conductance)
             losses.append(outside.cool(part, cell, in_series / self.cells))
-        part.signal(heat_loss=sum(losses))
+        part.signal(heat_loss=folded(operator.add, losses))

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from loopsim.components.base import Site
 from loopsim.components.two_port import Passage, add_passage
 from loopsim.correlations import pipe_flow, smoothing, two_phase
-from loopsim.correlations.maths import Value, absolute, where
+from loopsim.correlations.maths import Value, absolute, mean, where
 from loopsim.fluids.liquid import FluidState
 from loopsim.inputs import dimensions as dim
 from loopsim.inputs.parameters import Count, Length, Parameters, Quantity
@@ -82,10 +82,7 @@ class Tubes(Parameters):
 
         passage.resist(drop)
         pairs = zip(passage.mass_flows, passage.cells, strict=True)
-        reynolds = (
-            sum(self._reynolds(absolute(flow), cell.fluid.viscosity) for flow, cell in pairs)
-            / cells
-        )
+        reynolds = mean([self._reynolds(absolute(m), cell.fluid.viscosity) for m, cell in pairs])
         part.signal(reynolds=reynolds)
         turbulent = smoothing.step(reynolds, pipe_flow.LAMINAR_END, pipe_flow.TURBULENT_START)
         limit = pipe_flow.FRICTION.ranges[-1]

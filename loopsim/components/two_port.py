@@ -11,7 +11,7 @@ from pydantic import Field
 
 from loopsim.components.base import Component, Signal, Site
 from loopsim.correlations.exchangers import upstream_weight
-from loopsim.correlations.maths import Value, negative, positive, where
+from loopsim.correlations.maths import Value, mean, negative, positive, where
 from loopsim.fluids.liquid import FluidState
 from loopsim.inputs import dimensions as dim
 from loopsim.inputs.parameters import Temperature, Volume
@@ -148,17 +148,17 @@ def publish_two_port(part: Part, cells: Sequence[Cell], mass_flow: Value) -> Non
         part.ports[name].pressure if name in part.ports else cells[0].fluid.pressure
         for name in ("inlet", "outlet")
     )
-    density = sum(cell.fluid.density for cell in cells) / len(cells)
+    density = mean([cell.fluid.density for cell in cells])
     part.signal(
         flow=mass_flow / density,
         mass_flow=mass_flow,
         inlet_pressure=inlet,
         outlet_pressure=outlet,
         pressure_drop=inlet - outlet,
-        temperature=sum(cell.temperature for cell in cells) / len(cells),
+        temperature=mean([cell.temperature for cell in cells]),
         outlet_temperature=cells[-1].temperature,
         density=density,
-        viscosity=sum(cell.fluid.kinematic_viscosity for cell in cells) / len(cells),
+        viscosity=mean([cell.fluid.kinematic_viscosity for cell in cells]),
     )
     if (phases := cells[-1].fluid.phases) is not None:
         part.signal(quality=phases.quality)

@@ -1,6 +1,7 @@
 """Elementary functions that take floats, NumPy arrays and CasADi symbols alike."""
 
-from collections.abc import Callable, Sequence
+import operator
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
 
 import casadi
@@ -56,6 +57,22 @@ def bounded(x: Value, low: Value, high: Value) -> Value:
 def power(x: Value, exponent: Value) -> Value:
     """For a positive x. It is quicker than `**`, and its slope needs no second power."""
     return exp(exponent * log(x))
+
+
+def folded(combine: Callable[[Value, Value], Value], values: Iterable[Value]) -> Value:
+    """`reduce`, but half against half, so that few operations have to wait for each other.
+
+    >>> folded(max, [3, 1, 4, 1, 5]), mean([1, 2, 6])
+    (5, 3.0)
+    """
+    row = list(values)
+    while half := len(row) // 2:
+        row = [*map(combine, row[:half], row[half:]), *row[2 * half :]]
+    return row[0]
+
+
+def mean(values: Sequence[Value]) -> Value:
+    return folded(operator.add, values) / len(values)
 
 
 def polynomial(coefficients: Sequence[Value], x: Value) -> Value:

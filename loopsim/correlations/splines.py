@@ -34,8 +34,9 @@ class Spline:
     order: int = _DEGREE
 
     def __call__(self, x: Value) -> Value:
-        if isinstance(x - self.start, float) and self.start <= x <= self.end:
-            return np.float64(self.within(x))
+        is_plain = {type(x), type(self.start), type(self.end)} <= {float, np.float64}
+        if is_plain and self.start <= x <= self.end:  # the usual case, at a tenth of the cost
+            return self.within(np.float64(x))
         inside = bounded(x, self.start, self.end)
         below, above = self.slope(self.start), self.slope(self.end)
         beyond = above * maximum(x - self.end, 0.0) - below * maximum(self.start - x, 0.0)

@@ -10,7 +10,7 @@ from typing import Any
 
 from loopsim.export.model import Model
 from loopsim.export.rendering import rendered_files
-from loopsim.inputs.files import write_atomically
+from loopsim.inputs.files import is_among, write_atomically
 from loopsim.inputs.problems import InputError, Problem
 from loopsim.scenario.scenario import Scenario
 from loopsim.solver.native.compiler import Compiler, CompilerError
@@ -62,9 +62,7 @@ def _add_library(files: dict[str, bytes], identifier: str) -> str:
 def _check_target(path: Path, scenario: Scenario) -> None:
     if path.is_dir():
         reason = "This is a folder"
-    elif path.exists() and any(
-        each.exists() and path.samefile(each) for each in scenario._origin.files
-    ):
+    elif is_among(path, scenario._origin.files):
         reason = "This is an input, and would be overwritten"
     elif path.suffix.lower() != ".fmu":
         reason = "Other programs know an FMU by its ending"

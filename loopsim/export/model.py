@@ -13,6 +13,7 @@ from loopsim.export.parameters import withheld_values
 from loopsim.export.tape import Tape
 from loopsim.export.values import Driven, TracedScenario, Value
 from loopsim.network.elements import Alarm
+from loopsim.network.symbols import hoisted
 from loopsim.scenario.scenario import Scenario
 
 # As many as the `Alarm` of c/tables.h holds.
@@ -58,16 +59,14 @@ class Model:
             [equations.numbers, equations.inputs, equations.slopes],
             [self._traced.numbers, *self._courses(levels, slopes)],
         )
-        columns = casadi.cse(casadi.densify(self._with_fixed_values(columns)))
-        columns, symbols, meanings = casadi.extract_parametric(columns, settings)
+        columns, constants, derived = hoisted(self._with_fixed_values(columns), settings)
         rates, seen = casadi.vertsplit(columns, [0, states.numel(), columns.numel()])
         jacobian = casadi.jacobian(rates, states)
         drift = casadi.jtimes(rates, levels, slopes) if levels.numel() else SX(states.numel(), 1)
         conditions = self._conditions()
-        constants = casadi.vertcat(settings, *symbols)
         known = casadi.vertcat(states, levels, slopes, constants)
         self.tapes = {
-            "derive": Tape(settings, casadi.vertcat(settings, *meanings, *conditions)),
+            "derive": Tape(settings, casadi.vertcat(derived, *conditions)),
             "rates": Tape(known, rates),
             "linearise": Tape(known, casadi.vertcat(jacobian.nz[:], drift)),
             "observe": Tape(known, seen),

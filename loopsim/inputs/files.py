@@ -3,7 +3,7 @@
 import codecs
 import re
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 MEGABYTE = 2**20
@@ -77,6 +77,11 @@ def _encoding_of(content: bytes) -> str:
             is_cyrillic = len(_CYRILLIC.findall(sample)) > len(_WESTERN.findall(sample))
             return "cp1251" if is_cyrillic else "cp1252"
     return "utf-8"
+
+
+def is_among(path: Path, others: Iterable[Path]) -> bool:
+    """Whether it is one of these files, by whatever name or link."""
+    return path.exists() and any(each.exists() and path.samefile(each) for each in others)
 
 
 def write_atomically(path: Path, content: str | bytes | Iterator[str]) -> None:

@@ -2,9 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from functools import reduce
 
-from loopsim.correlations.maths import Value, minimum
+from loopsim.correlations.maths import Value, folded, minimum
 from loopsim.network.elements import Alarm, Cell, Loop, Port
 from loopsim.network.part import Network
 
@@ -97,7 +96,7 @@ def _two_phase_guards(
 
 
 def _least(cells: Iterable[Cell], measure: Callable[[Cell], Value]) -> Value:
-    return reduce(minimum, map(measure, cells))
+    return folded(minimum, map(measure, cells))
 
 
 def _guards(loop: Loop, cells: list[Cell]) -> list[tuple[Value, Alarm]]:

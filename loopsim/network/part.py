@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import casadi
 from casadi import SX
 
-from loopsim.correlations.maths import Value
+from loopsim.correlations.maths import Value, mean
 from loopsim.network.elements import (
     Alarm,
     Cell,
@@ -89,8 +89,8 @@ class Part:
     def expose(self, key: str, bodies: Sequence[Cell | Solid]) -> None:
         """Let thermal links reach these as "part.key", and publish their mean temperature."""
         self.network.bodies[f"{self.name}.{key}".rstrip(".")] = list(bodies)
-        mean = sum(body.temperature for body in bodies) / len(bodies)
-        self.signal(**{f"{key}_temperature".lstrip("_"): mean})
+        temperature = mean([body.temperature for body in bodies])
+        self.signal(**{f"{key}_temperature".lstrip("_"): temperature})
 
     def sink(self, temperature: Value) -> Solid:
         """Add a body outside the model, whose temperature nothing changes."""

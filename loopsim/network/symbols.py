@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import casadi
 from casadi import SX
 from pydantic import BaseModel
 
@@ -88,6 +89,18 @@ def with_symbols(plan: Plan) -> tuple[Plan, Symbols]:
         return varying.value
 
     return replace(plan), symbols
+
+
+def hoisted(column: SX, numbers: SX) -> tuple[SX, SX, SX]:
+    """Take out of a column whatever depends on the numbers alone, to compute it once for a run.
+
+    Return the column in terms of constants, their symbols, and their values. They begin with the
+    numbers themselves.
+    """
+    column, symbols, meanings = casadi.extract_parametric(
+        casadi.cse(casadi.densify(column)), numbers
+    )
+    return column, casadi.vertcat(numbers, *symbols), casadi.vertcat(numbers, *meanings)
 
 
 def _children(node: Any) -> Mapping[Any, Any] | None:

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from loopsim.inputs.dimensions import TIME, Dimension
-from loopsim.inputs.files import write_atomically
+from loopsim.inputs.files import is_among, write_atomically
 from loopsim.inputs.problems import InputError, Problem
 from loopsim.solver.result import Result
 
@@ -27,7 +27,7 @@ def prepare_folder(folder: Path, names: Iterable[str], inputs: Sequence[Path]) -
     for path in (folder / name for name in names):
         if path.is_dir():
             reason = f"Its {path.name} is a folder"
-        elif path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
+        elif is_among(path, inputs):
             reason = f"Its {path.name} is an input, and would be overwritten"
     if reason:
         raise InputError(

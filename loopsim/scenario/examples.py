@@ -9,7 +9,7 @@ import tomlkit
 from loopsim.inputs.files import read_text, write_atomically
 from loopsim.inputs.problems import suggest
 from loopsim.scenario.extending import file_names
-from loopsim.scenario.schema import STUDY_SECTIONS
+from loopsim.scenario.schema import studies_in
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel carries them inside the package, and a checkout beside it.
@@ -35,9 +35,7 @@ def shipped_examples() -> dict[str, Example]:
 def _describe(path: Path) -> Example:
     document = tomllib.loads(read_text(path))
     usual = "design" if path.parent.name == "design" else "run"
-    # Each study has the command of its section's name, and cases are swept.
-    studies = (name.replace("cases", "sweep") for name in STUDY_SECTIONS if name in document)
-    return Example(path, document.get("title", path.stem), list(dict.fromkeys(studies)) or [usual])
+    return Example(path, document.get("title", path.stem), studies_in(document) or [usual])
 
 
 def find_example(name: str) -> Example:

@@ -1,5 +1,6 @@
 """The sections of a scenario, other than its fluids and components."""
 
+from collections.abc import Container
 from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -80,3 +81,9 @@ class LimitEntry(Parameters):
         if self.min is None and self.max is None:
             raise ValueError('A limit needs a bound, as in { max = "20 A" }. Add min or max.')
         return self
+
+
+def studies_in(sections: Container[str]) -> list[str]:
+    """Each study has the command of its section's name, and cases are swept."""
+    asked = (name.replace("cases", "sweep") for name in STUDY_SECTIONS if name in sections)
+    return list(dict.fromkeys(asked))

@@ -11,6 +11,7 @@ from casadi import MX, SX
 
 from loopsim.network.equations import Equations, assemble
 from loopsim.network.plan import Plan
+from loopsim.network.symbols import hoisted
 from loopsim.solver.integrator import Integrator, Segment
 from loopsim.solver.native.player import Twin, find_player
 
@@ -37,15 +38,10 @@ class Compiled:
         columns = {
             name: getattr(eq, name) for name in (*names, "rough_rates", "amounts", "supplies")
         }
-        shared = casadi.cse(casadi.densify(casadi.vertcat(*columns.values())))
-        # What depends on no state is computed once for a run, and not in every step.
-        shared, symbols, meanings = casadi.extract_parametric(shared, eq.numbers)
+        shared, self._constants, derived = hoisted(casadi.vertcat(*columns.values()), eq.numbers)
         offsets = np.cumsum([0, *(column.numel() for column in columns.values())]).tolist()
         self._columns = dict(zip(columns, casadi.vertsplit(shared, offsets), strict=True))
-        self._constants = casadi.vertcat(eq.numbers, *symbols)
-        self.derive = casadi.Function(
-            "derive", [eq.numbers], [casadi.vertcat(eq.numbers, *meanings)]
-        )
+        self.derive = casadi.Function("derive", [eq.numbers], [derived])
         self._functions: dict[tuple[tuple[str, ...], int], Any] = {}
         self._observer: Twin | None = None
 

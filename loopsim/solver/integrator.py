@@ -9,7 +9,7 @@ import numpy as np
 from casadi import SX
 
 from loopsim.correlations.splines import Array
-from loopsim.solver.buffers import bound
+from loopsim.solver.buffers import Bound
 from loopsim.solver.grids import Grid
 from loopsim.solver.native.player import Player, Twin
 
@@ -59,11 +59,14 @@ class Integrator:
         )
         self._kernels = {"jacF": jacobian}
         self._solvers: dict[tuple[float, Grid], Any] = {}
-        self._twins: dict[str, Twin] = {}
+        self._twins: list[Twin] = []
 
     def speed_up(self, player: Player) -> None:
-        self._twins = {name: player.twin(kernel, 1) for name, kernel in self._kernels.items()}
-        self._kernels = {name: twin.function for name, twin in self._twins.items()}
+        for name, kernel in self._kernels.items():
+            # The player copies all arguments, which would take longer than a short kernel does.
+            if kernel.n_instructions() > kernel.nnz_in():
+                self._twins.append(player.twin(kernel, 1))
+                self._kernels[name] = self._twins[-1].function
         self._solvers = {}
 
     def integrate(self, tolerance: float, grid: Grid, states: Array, parameters: Array) -> Path:
@@ -72,10 +75,10 @@ class Integrator:
         path[0], sums = states[self._order], np.zeros((count, solver.size1_out("qf")))
         arguments = {solver.index_in("x0"): path[0], solver.index_in("p"): parameters}
         outputs = {solver.index_out("xf"): path[1:], solver.index_out("qf"): sums[1:]}
-        with bound(solver, arguments, outputs) as (run, buffer):
-            with contextlib.suppress(RuntimeError):  # the samples before a failure are written
-                run()
-            steps = buffer.stats()["nsteps"]
+        bound = Bound(solver, arguments, outputs)
+        with contextlib.suppress(RuntimeError):  # the samples before a failure are written
+            bound.run()
+        steps = bound.buffer.stats()["nsteps"]
         good = np.isfinite(path).all(axis=1) & np.isfinite(sums).all(axis=1)
         reached = count if good.all() else int(good.argmin())
         steps += _MOST_STEPS_BETWEEN_SAMPLES * (reached < count)

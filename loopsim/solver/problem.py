@@ -10,9 +10,12 @@ from loopsim.correlations.splines import Array
 from loopsim.network.part import TEMPERATURE_SCALE
 from loopsim.network.plan import Plan
 from loopsim.network.symbols import numbers_of
-from loopsim.solver.buffers import call
+from loopsim.solver.buffers import call, call_into
 from loopsim.solver.compiled import OBSERVED, compile_plan
 from loopsim.solver.grids import Grid
+
+# CasADi copies the samples that it is given at once. This many values stay in the cache.
+_BLOCK = 50_000
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,12 @@ class Inputs:
 
     def at(self, times: Array) -> Array:
         return self.levels + np.outer(times - self.time, self.slopes)
+
+    def jump_to(self, following: "Inputs") -> bool:
+        """Whether any schedule jumps at the corner, where the following piece begins."""
+        arriving = self.at(np.array([self.corner]))[0]
+        sizes = np.maximum(np.abs(self.levels), np.abs(arriving))
+        return bool(np.any(np.abs(following.levels - arriving) > 1e-6 * sizes))
 
 
 @dataclass(frozen=True)
@@ -139,8 +148,17 @@ class Problem:
     def observe(self, stretch: Stretch, rows: Any) -> Samples:
         """Add signals and margins to some rows, up to the first that is not all numbers."""
         time, states, inputs = stretch.time[rows], stretch.states[rows], stretch.inputs
-        function = self.compiled.function(OBSERVED, len(time))
-        seen = call(function, states, inputs.at(time), inputs.slopes, self.constants)
+        levels, widths = (
+            inputs.at(time),
+            (len(self.equations.signal_names), len(self.equations.alarms)),
+        )
+        seen = [np.empty((len(time), width)) for width in widths]
+        size = max(_BLOCK // (states.shape[1] + sum(widths)), 2)
+        for first in range(0, len(time), size):
+            block = slice(first, first + size)
+            function = self.compiled.function(OBSERVED, len(time[block]))
+            arguments = states[block], levels[block], inputs.slopes, self.constants
+            call_into(function, arguments, [each[block] for each in seen])
         samples = Samples(time, states, stretch.sums[rows], *seen)
         good = np.isfinite(samples.signals).all(axis=1)
         return samples if good.all() else samples[: int(good.argmin())]

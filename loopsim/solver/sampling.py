@@ -1,5 +1,7 @@
 """Which samples a run needs: more where the solution bends or peaks, fewer where it is straight."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,17 +19,23 @@ _BLOCK = 12_000
 
 def bends(time: Array, states: Array, scales: Array) -> Array:
     """How far each inner row lies off the chord between its neighbours, in its worst state."""
-    shares = (time[1:-1] - time[:-2]) / np.maximum(time[2:] - time[:-2], 1e-300)
-    worst, size = np.empty(len(shares)), max(_BLOCK // len(scales), 8)
-    for first in range(0, len(shares), size):
-        rows = states[first : first + size + 2]
-        misses = rows[2:] - rows[:-2]
-        misses *= shares[first : first + size, None]
-        misses += rows[:-2]
-        misses -= rows[1:-1]
-        misses /= scales
-        worst[first : first + size] = np.abs(misses, out=misses).max(axis=1)
+    worst, size = np.empty(max(len(time) - 2, 0)), max(_BLOCK // len(scales), 8)
+    for first in range(0, len(worst), size):
+        end = min(first + size, len(worst))
+        trios = [slice(first + k, end + k) for k in range(3)]
+        worst[first:end] = _off_chord([time[k] for k in trios], [states[k] for k in trios], scales)
     return worst
+
+
+def _off_chord(times: Iterable[Array], states: Iterable[Array], scales: Array) -> Array:
+    """Both hold the rows before, the rows themselves, and the rows after."""
+    (early, now, late), (before, own, after) = times, states
+    misses = after - before
+    misses *= ((now - early) / np.maximum(late - early, 1e-300))[:, None]
+    misses += before
+    misses -= own
+    misses /= scales
+    return np.asarray(np.abs(misses, out=misses).max(axis=1))
 
 
 def first_sharp_row(inner_bends: Array) -> int | None:
@@ -48,12 +56,15 @@ def needed_rows(
         time = stretch.time[rows]
         spare = time[2:] - time[:-2] <= widest_gaps[rows[1:-1]]
         spare[1::2] = False
-        if len(rows) < len(widest_gaps) and spare.any():
-            inner_bends = bends(time, stretch.states[rows], scales)
-        spare &= inner_bends[: len(spare)] < _STRAIGHT
-        if not spare.any():
+        doubted = np.flatnonzero(spare) + 1
+        around = rows[doubted + np.arange(-1, 2)[:, None]]
+        found = inner_bends[around[1] - 1]
+        if (moved := around[2] - around[0] > 2).any():  # their neighbours are new
+            trios = around[:, moved]
+            found[moved] = _off_chord(stretch.time[trios], stretch.states[trios], scales)
+        if not (found < _STRAIGHT).any():
             break
-        rows = np.delete(rows, np.flatnonzero(spare) + 1)
+        rows = np.delete(rows, doubted[found < _STRAIGHT])
     return rows[1:]
 
 

@@ -176,13 +176,7 @@ class Run:
 
     def _turn_corner(self, before: Inputs) -> None:
         self._last_corner = self.time
-        arriving, leaving = (
-            before.at(np.array([self.time]))[0],
-            self.problem.inputs(self.time).levels,
-        )
-        if np.any(
-            np.abs(leaving - arriving) > 1e-6 * np.maximum(np.abs(before.levels), np.abs(arriving))
-        ):
+        if before.jump_to(self.problem.inputs(self.time)):
             self._length = math.inf if self._is_calm else _CAREFUL_OPENING
             self._last_jump, self._growth, self._is_calm = self.time, _GROWTH, True
 

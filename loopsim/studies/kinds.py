@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from loopsim.inputs.problems import InputError, Problem
 from loopsim.scenario.scenario import Scenario
+from loopsim.scenario.schema import studies_in
 
 if TYPE_CHECKING:
     from loopsim.studies.study import Study
@@ -27,8 +28,7 @@ def study_class(kind: str) -> Callable[..., "Study"]:
 
 def check_studies(scenario: Scenario) -> list[str]:
     """Return the kinds of study that a scenario asks for, or refuse all their mistakes."""
-    asked = {name.replace("cases", "sweep") for name in scenario._checked.studies}
-    kinds, problems = [kind for kind in _CLASSES if kind in asked], dict[str, Problem]()
+    kinds, problems = studies_in(scenario._checked.studies), dict[str, Problem]()
     for kind in kinds:
         try:
             study_class(kind)(scenario)

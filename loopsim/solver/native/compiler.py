@@ -16,7 +16,7 @@ _REMEDY = (
 )
 _SUFFIXES = {"win": ".dll", "darwin": ".dylib", "linux": ".so"}
 # Loops may take several entries at once, but every operation must round as it would alone.
-_EXACT = ("-ftree-vectorize", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off")
+_EXACT = "-ftree-vectorize -fno-fast-math -fno-math-errno -fno-trapping-math -ffp-contract=off"
 
 
 class CompilerError(Exception):
@@ -57,7 +57,7 @@ class Compiler:
         if self._is_microsofts:
             own = ["/nologo", "/LD", "/MT", f"/Fe{library}"]
         else:
-            own = [*_EXACT, "-shared", "-o", library, "-lm"]
+            own = [*_EXACT.split(), "-shared", "-o", library, "-lm"]
             own.append("-static" if system == "win" else "-fPIC")
         self._run(source.parent, "-O2", *options, source.name, *own)
         return Library(source.parent / library, f"{system}{bits}")

@@ -31,7 +31,8 @@ typedef struct {
 
 /* The work array begins with the arguments' entries and the constants. */
 typedef struct {
-    int64_t entries, size, constant_count, batch_count, result_count;
+    int64_t size, argument_count, constant_count, batch_count, result_count;
+    const int64_t *entries; /* of each argument */
     const double *constants;
     const Batch *batches;
     const int32_t *results, *picks;
@@ -77,14 +78,15 @@ FOR_EACH_PROCESSOR static void run(const Program *program, double *work) {
     }
 }
 
-/* Its arguments are the address of a Program, and the entries. */
+/* Its first argument is the address of a Program. That program's own come after it. */
 EXPORT int play(const double **arguments, double **results, casadi_int *integers, double *work, int memory) {
     const Program *program = (const Program *)(uintptr_t)*arguments[0];
-    casadi_int k;
+    casadi_int k, filled = 0;
     (void)integers, (void)memory;
     work += -(uintptr_t)work / sizeof(double) % LANES; /* to the start of a cache line */
-    memcpy(work, arguments[1], program->entries * sizeof(double));
-    memcpy(work + program->entries, program->constants, program->constant_count * sizeof(double));
+    for (k = 0; k < program->argument_count; filled += program->entries[k++])
+        if (program->entries[k]) memcpy(work + filled, arguments[1 + k], program->entries[k] * sizeof(double));
+    memcpy(work + filled, program->constants, program->constant_count * sizeof(double));
     run(program, work);
     for (k = 0; results[0] && k < program->result_count; k++) results[0][k] = work[program->results[k]];
     return 0;
@@ -101,11 +103,11 @@ static const casadi_int *dense_column(casadi_int rows) {
     return pattern;
 }
 
-EXPORT casadi_int play_n_in(void) { return 2; }
-EXPORT const casadi_int *play_sparsity_in(casadi_int k) { return dense_column(k ? loading->entries : 1); }
+EXPORT casadi_int play_n_in(void) { return 1 + loading->argument_count; }
+EXPORT const casadi_int *play_sparsity_in(casadi_int k) { return dense_column(k ? loading->entries[k - 1] : 1); }
 EXPORT const casadi_int *play_sparsity_out(casadi_int k) { return (void)k, dense_column(loading->result_count); }
 
 EXPORT int play_work(casadi_int *arguments, casadi_int *results, casadi_int *integers, casadi_int *work) {
-    *arguments = 2, *results = 1, *integers = 0, *work = loading->size + 2 * LANES;
+    *arguments = play_n_in(), *results = 1, *integers = 0, *work = loading->size + 2 * LANES;
     return 0;
 }

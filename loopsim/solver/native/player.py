@@ -2,7 +2,7 @@
 
 import ctypes
 import logging
-import sysconfig
+import platform
 import tempfile
 import threading
 from dataclasses import dataclass
@@ -41,18 +41,24 @@ class Player:
         graph = Graph.of(function)
         if not np.isin(graph.codes, [*BUILT_IN, *OTHERS]).all():
             return Twin(function)  # such as an interpolant in a user's component
-        first = sum(map(function.nnz_in, range(states)))
-        batches = in_batches(graph, range(first, first + function.nnz_in(states)))
+        entries = np.array([*map(function.nnz_in, range(function.n_in()))], dtype=np.int64)
+        batches = in_batches(graph, range(entries[:states].sum(), entries[: states + 1].sum()))
         # As `Program` in player.c.
-        arrays: tuple[Any, ...] = (graph.constants, batches.table, batches.results, batches.picks)
-        sizes = [graph.entries, batches.size, *map(len, arrays[:3])]
+        arrays: tuple[Any, ...] = (
+            entries,
+            graph.constants,
+            batches.table,
+            batches.results,
+            batches.picks,
+        )
+        sizes = [batches.size, *map(len, arrays[:4])]
         program = np.array([*sizes, *(each.ctypes.data for each in arrays)], dtype=np.int64)
         with _LOADING:
             self._announce(ctypes.c_void_p(program.ctypes.data))
             play = casadi.external("play", self._library)
 
         arguments = function.mx_in()
-        flat = play(float(program.ctypes.data), casadi.veccat(*arguments))
+        flat = play(float(program.ctypes.data), *map(casadi.vec, arguments))
         patterns = [function.sparsity_out(k) for k in range(function.n_out())]
         pieces = casadi.vertsplit(flat, [0, *accumulate(each.nnz() for each in patterns)])
         outputs = [casadi.sparsity_cast(*pair) for pair in zip(pieces, patterns, strict=True)]
@@ -79,7 +85,7 @@ def find_player() -> Player | None:
         # Windows does not let go of a library that is loaded.
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             library = Path(folder, "player.library")
-            library.write_bytes(remembered(sysconfig.get_platform() + source, build))
+            library.write_bytes(remembered(platform.platform() + source, build))
             return Player(library)
     except (CompilerError, OSError, RuntimeError) as error:
         logging.getLogger("loopsim").info("Runs would be faster with a C compiler. %s", error)

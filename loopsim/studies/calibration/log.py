@@ -11,6 +11,7 @@ from casadi import MX, SX
 
 from loopsim.correlations.splines import Array
 from loopsim.inputs.dimensions import Dimension
+from loopsim.network.symbols import hoisted
 from loopsim.scenario.scenario import Scenario
 
 _MOST_CORNERS, _MOST_JUMPS = 20_000, 200
@@ -35,9 +36,7 @@ class Log:
         pieces, jumps = [scenario._problem.inputs(0.0)], [0.0]
         while (corner := pieces[-1].corner) < time[-1]:
             pieces.append(scenario._problem.inputs(corner))
-            arriving = pieces[-2].at(np.array([corner]))[0]
-            size = np.maximum(np.abs(pieces[-2].levels), np.abs(arriving))
-            if np.any(np.abs(pieces[-1].levels - arriving) > 1e-6 * size):
+            if pieces[-2].jump_to(pieces[-1]):
                 jumps.append(corner)
             if len(pieces) > _MOST_CORNERS or len(jumps) > _MOST_JUMPS:
                 raise ValueError(
@@ -69,9 +68,8 @@ class Log:
             equations.inputs,
             levels + equations.slopes * (time + (start - corner)),
         )
-        both, symbols, meanings = casadi.extract_parametric(casadi.cse(both), equations.numbers)
-        constants, count = casadi.vertcat(equations.numbers, *symbols), equations.states.numel()
-        derived = casadi.vertcat(equations.numbers, *meanings)
+        both, constants, derived = hoisted(both, equations.numbers)
+        count = equations.states.numel()
         derive = casadi.Function("derive", [equations.numbers], [derived])
         arguments = [time, start, equations.states, piece, constants]
         observe = casadi.Function("observe", arguments, [both[count:]])
