@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
-from rigs import OIL_LOOP, PLAIN, command, parse_json
+from rigs import OIL_LOOP, PLAIN, command, parse_json, ring
 
 from loopsim import Fluid, InputError
 from loopsim.fluids.catalogue import find_liquid
@@ -170,3 +170,13 @@ def test_the_cache_is_used_and_survives_damage(tmp_path, monkeypatch):
     assert remembered("key", lambda: b"third") == b"third"
     monkeypatch.setenv("LOOPSIM_CACHE", str(stored / "not a folder"))
     assert remembered("key", lambda: b"fourth") == b"fourth"
+
+
+@pytest.mark.parametrize("densities", [(900, 8800, 850), (900, 880, 1e12), (900, 1e-9, 850)])
+def test_a_density_that_no_one_liquid_has_is_refused(densities):
+    rows = [*zip((0, 40, 80), densities, strict=True)]
+    table = {"columns": ["temperature [degC]", "density [kg/m^3]"], "rows": rows}
+    with pytest.raises(InputError, match="slipped digit"):
+        ring(
+            fluid={"table": table, "heat_capacity": 2e3, "viscosity": "5 cP", "conductivity": 0.13}
+        )

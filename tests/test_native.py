@@ -99,6 +99,23 @@ def test_a_run_gives_the_same_bits_with_the_player_and_without(player, monkeypat
         assert all(np.array_equal(first[each], other[each]) for each in first.signals)
 
 
+@pytest.mark.parametrize("allowed", [0, 1, 2])
+def test_ctrl_c_while_a_model_is_sped_up_leaves_it_whole(player, monkeypatch, allowed):
+    monkeypatch.setattr(compiled, "_MODELS", type(compiled._MODELS)())
+    loop, twin, calls = water_loop.scenario(cells=2), player.twin, itertools.count()
+    first = loop.simulate()
+
+    def interrupted(function, states):
+        if next(calls) == allowed:
+            raise KeyboardInterrupt
+        return twin(function, states)
+
+    monkeypatch.setattr(player, "twin", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        loop.simulate()
+    assert np.array_equal(loop.simulate()["tank.temperature"], first["tank.temperature"])
+
+
 @pytest.mark.parametrize("compiler", ["no-such-cc", sys.executable])
 def test_a_missing_or_broken_compiler_is_only_logged(tmp_path, monkeypatch, compiler):
     monkeypatch.setenv("LOOPSIM_CACHE", str(tmp_path))

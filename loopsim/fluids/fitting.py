@@ -10,7 +10,7 @@ from loopsim.correlations.maths import Value
 from loopsim.correlations.splines import Array, Spline
 from loopsim.fluids.boiling import Vapour
 from loopsim.fluids.liquid import Liquid, Provenance, Span
-from loopsim.inputs.dimensions import ATMOSPHERE, MODULUS
+from loopsim.inputs.dimensions import ATMOSPHERE, DENSITY, MODULUS
 
 ASSUMED_BULK_MODULUS = 1.5e9
 _SAMPLES = 400
@@ -18,6 +18,8 @@ _SAMPLES = 400
 _DENSITY_TOLERANCE = 3e-5
 _TOLERANCE = 1e-3
 _GAIN_TOLERANCE = 1e-2
+# From its triple point to its critical one, a liquid thins about threefold.
+_WIDEST_DENSITY_RATIO = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +66,8 @@ def sample(source: Property, temperatures: Array) -> Array:
 
 def fit(data: FluidData) -> Liquid:
     """Fit every property, or raise a ValueError that names the one that cannot be."""
+    if isinstance(data.density, Points):
+        _require_one_liquid(data.density.values)
     # Chebyshev's points crowd the ends, where properties bend most.
     share = (1 - np.cos(np.linspace(0, np.pi, _SAMPLES))) / 2
     grid = data.span.low + share * (data.span.high - data.span.low)
@@ -115,6 +119,15 @@ def fit(data: FluidData) -> Liquid:
         conductivity=at_datum("conductivity", 0.0, 3 * _TOLERANCE),
         log_vapour_pressure=_fit_vapour_pressure(data.vapour_pressure, grid),
     )
+
+
+def _require_one_liquid(densities: Array) -> None:
+    least, most = densities.min(), densities.max()
+    if most > _WIDEST_DENSITY_RATIO * least > 0:
+        raise ValueError(
+            f"Its density runs from {DENSITY.show(least)} to {DENSITY.show(most)}, as no liquid's "
+            "does. Check the rows for a slipped digit or unit, and remove those of the vapour."
+        )
 
 
 def _compressibility(data: FluidData, grid: Array, density: Array) -> Array:

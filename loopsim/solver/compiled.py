@@ -50,7 +50,7 @@ class Compiled:
         if "integrator" not in vars(self) or self._observer or (player := find_player()) is None:
             return
         self.integrator.speed_up(player)
-        self._observer = player.twin(self.function(OBSERVED), 0)
+        self._observer = player.twin(self.function(OBSERVED), states=0)
         self._functions = {key: f for key, f in self._functions.items() if key[0] != OBSERVED}
         self._functions[OBSERVED, 1] = self._observer.function
 

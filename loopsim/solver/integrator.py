@@ -62,12 +62,12 @@ class Integrator:
         self._twins: list[Twin] = []
 
     def speed_up(self, player: Player) -> None:
+        self._solvers = {}
         for name, kernel in self._kernels.items():
             # The player copies all arguments, which would take longer than a short kernel does.
-            if kernel.n_instructions() > kernel.nnz_in():
-                self._twins.append(player.twin(kernel, 1))
+            if kernel.is_a("SXFunction") and kernel.n_instructions() > kernel.nnz_in():
+                self._twins.append(player.twin(kernel, states=1))
                 self._kernels[name] = self._twins[-1].function
-        self._solvers = {}
 
     def integrate(self, tolerance: float, grid: Grid, states: Array, parameters: Array) -> Path:
         solver, count = self._solver(tolerance, grid), len(grid.points)

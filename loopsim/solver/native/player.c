@@ -38,6 +38,7 @@ typedef struct {
     const int32_t *results, *picks;
 } Program;
 
+/* player.py writes it as an array of 64-bit integers. */
 typedef char needs_addresses_of_64_bits[sizeof(void *) == 8 ? 1 : -1];
 
 #define IF_PICKED(code, formula) \
