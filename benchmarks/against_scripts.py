@@ -11,10 +11,11 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks import scripts, water_loop
-from benchmarks.measure import best_time, in_turns, shown, table
+from benchmarks.measure import best_time, shown, table
 from loopsim.solver import compiled
 
 METHODS = {"plain": ("BDF", "LSODA"), "tuned": ("BDF", "LSODA", "Radau")}
+ROUNDS = {"plain": 3, "tuned": 25}
 TOLERANCES = [10 ** (-k / 4) for k in range(8, 33)]
 # In K, and as a share of the largest flow.
 ENOUGH = np.array([0.02, 0.002])
@@ -69,32 +70,38 @@ def main():
     # The scripts' liquid is rigid, so its flow starts a few milliseconds apart.
     started = ours.times > 1
 
-    def quickest(script, allowed):
+    def contenders(script, allowed):
         """Both scripts solve the same equations, so the tuned one finds the tolerances."""
-        entries = []
+        actions = []
         for method in METHODS[script]:
             tolerance = loosest(lambda t, m=method: errors(solve(m, t), converged), allowed)
-            action = partial(solve, method, tolerance, script)
-            seconds, found = best_time(action, repeats=5 if script == "tuned" else 1)
-            apart = errors(found[:, started], expected[:, started])
+            actions.append(partial(solve, method, tolerance, script))
+            apart = errors(actions[-1]()[:, started], expected[:, started])
             assert np.all(apart < ENOUGH + allowed), (script, method, apart)
-            entries.append((seconds, method, action))
-        return min(entries, key=lambda entry: entry[0])[1:]
+        return actions
+
+    def against(script, own, allowed):
+        """The median times, and the lead of each of loopsim's runs over the best method."""
+        actions = contenders(script, allowed)
+        times = np.array(
+            [[best_time(each)[0] for each in (*own, *actions)] for _ in range(ROUNDS[script])]
+        )
+        usual = np.median(times, axis=0)
+        best = len(own) + usual[len(own) :].argmin()
+        # A round is short enough for the machine's speed to hold.
+        ratios = np.median(times[:, [best]] / times[:, : len(own)], axis=0)
+        method = METHODS[script][best - len(own)]
+        return usual, [f"**{ratio:.1f}×** ({shown(usual[best])}, {method})" for ratio in ratios]
 
     rows = []
     for tolerance in (None, loosest(lambda each: ours.errors(min(each, 1e-3)), ENOUGH)):
         allowed = ENOUGH if tolerance else ours.errors(None)
         setting = f"tolerance {tolerance:.0e}" if tolerance else "default"
-        methods, actions = zip(*(quickest(script, allowed) for script in METHODS), strict=True)
         own = [partial(run, tolerance) for run in (ours.run, ours.run_without_compiler)]
-        times = [seconds for seconds, _ in in_turns([*own, *actions], rounds=12)]
+        (_, plain), (times, tuned) = (against(script, own, allowed) for script in METHODS)
         error = f"{allowed[0]:.1g} K, {100 * allowed[1]:.1g} %"
-        for seconds, note in zip(times, (setting, f"{setting}, no C compiler"), strict=False):
-            ratios = (
-                f"**{time / seconds:.1f}×** ({shown(time)}, {method})"
-                for time, method in zip(times[len(own) :], methods, strict=True)
-            )
-            rows.append([error, f"{shown(seconds)} ({note})", *ratios])
+        for k, note in enumerate([setting, f"{setting}, no C compiler"]):
+            rows.append([error, f"{shown(times[k])} ({note})", plain[k], tuned[k]])
     table(["error", "loopsim", "plain script", "tuned script"], rows)
     kelvins, share = errors(converged[:, started], expected[:, started])
     print(f"Converged, they agree to {kelvins:.1g} K and {100 * share:.1g} % of the flow.\n")
